@@ -1,0 +1,132 @@
+# make            build/percrg
+# make test       unit and end-to-end tests; test-slow, test-slurm and test-sanitize do more
+# make lint       formatting and static checks; `make format` mends the formatting
+# make bench      speed beside baselines; BENCH=name picks one
+# make demo       the main job through mpirun
+#
+# For cluster modules: MPICC, CFLAGS, CPPFLAGS, LDFLAGS, and HDF5_PREFIX (or HDF5_DIR, HDF5_ROOT).
+
+MPICC ?= mpicc
+CFLAGS ?= -O2 -g
+BUILD ?= build
+HDF5_PREFIX ?= $(or $(HDF5_DIR),$(HDF5_ROOT))
+PYTHON ?= $(shell tools/find-python scipy pytest)
+
+ifneq ($(HDF5_PREFIX),)
+HDF5_CFLAGS := -isystem $(HDF5_PREFIX)/include
+HDF5_LIBS := $(foreach dir,$(wildcard $(HDF5_PREFIX)/lib $(HDF5_PREFIX)/lib64),-L$(dir) -Wl,-rpath,$(dir))
+else
+HDF5_PACKAGE := $(shell pkg-config --exists hdf5-serial 2>/dev/null && echo hdf5-serial || echo hdf5)
+HDF5_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(HDF5_PACKAGE) 2>/dev/null))
+HDF5_LIBS := $(shell pkg-config --libs-only-L $(HDF5_PACKAGE) 2>/dev/null)
+endif
+
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+            -Wno-missing-field-initializers
+INCLUDES := -D_GNU_SOURCE -Iinclude $(HDF5_CFLAGS)
+# After CFLAGS, so that they win: the same bits everywhere need strict arithmetic.
+STRICT := -std=c11 -fopenmp -pthread -fno-fast-math -ffp-contract=off -fno-math-errno
+COMPILE = $(MPICC) $(CPPFLAGS) $(INCLUDES) $(WARNINGS) $(CFLAGS) $(STRICT) -MMD -MP
+LINK = $(MPICC) $(filter-out -ffast-math -Ofast,$(CFLAGS)) -fopenmp -pthread $(LDFLAGS)
+# GSL's own BLAS: a tuned one would round differently from processor to processor.
+LIBS = $(HDF5_LIBS) -lhdf5_hl -lhdf5 -lconfig -lfftw3 -lgsl -lgslcblas -lz -lm $(LDLIBS)
+
+PATHS := generic $(if $(filter x86_64%,$(shell $(MPICC) -dumpmachine 2>/dev/null)),avx2 avx512)
+FLAGS_avx2 := -DSIMD_BUILD_AVX2 -mavx2 -mbmi -mbmi2 -mpopcnt
+FLAGS_avx512 := -DSIMD_BUILD_AVX512 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mavx512cd \
+                -mbmi -mbmi2 -mpopcnt
+
+objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %.simd.c,$(1))) \
+             $(foreach path,$(PATHS),$(patsubst %.simd.c,$(BUILD)/obj/%.$(path).o,$(filter %.simd.c,$(1))))
+
+SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+TEST_SUPPORT := $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
+BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(filter-out %.simd.c,$(wildcard bench/*.c)))
+C_FILES := src/main.c $(SOURCES) $(wildcard tests/*/*.c bench/*.c)
+HEADERS := $(wildcard include/*/*.h src/*/*.h src/*/*/*.h tests/*/*.h bench/*.h)
+scripts_for = $(shell grep -lsE '^.!.*$(1)' tools/* tests/*.sh jobs/* .ci/run)
+
+.PHONY: all units test test-slow test-slurm test-sanitize lint format bench demo clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/percrg
+
+$(BUILD)/percrg: $(BUILD)/obj/src/main.o $(BUILD)/libpercrg.a
+	$(LINK) -o $@ $^ $(LIBS)
+
+$(BUILD)/libpercrg.a: $(call objects_of,$(SOURCES))
+	@$(RM) $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(COMPILE) -c $< -o $@
+
+define path_rule
+$(BUILD)/obj/%.$(1).o: %.simd.c
+	@mkdir -p $$(@D)
+	$$(COMPILE) $$(FLAGS_$(1)) -c $$< -o $$@
+endef
+$(foreach path,$(PATHS),$(eval $(call path_rule,$(path))))
+
+# Tests and benchmarks may reach into a folder's private headers.
+$(BUILD)/obj/tests/%.o $(BUILD)/obj/bench/%.o: INCLUDES += -Isrc
+
+$(BUILD)/libsupport.a: $(call objects_of,$(TEST_SUPPORT))
+	@$(RM) $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/libsupport.a $(BUILD)/libpercrg.a
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ -lcmocka $(LIBS)
+
+$(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(call objects_of,$(wildcard bench/*.simd.c)) $(BUILD)/libpercrg.a
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(LIBS)
+
+units: all $(UNIT_TESTS)
+
+PYTEST = PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
+
+test: units
+	$(PYTEST) -m "not slow and not slurm"
+
+test-slow: units
+	$(PYTEST) -m slow
+
+test-slurm: all
+	$(PYTEST) -m slurm
+
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+test-sanitize:
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" units
+	PERCRG_BUILD=$(abspath $(BUILD)/sanitize) $(PYTHON) -m pytest $(PYTEST_FLAGS) -m sanitize
+
+TIDY_FLAGS = -std=c11 -fopenmp $(INCLUDES) -Isrc \
+             $(patsubst -I%,-isystem %,$(shell $(MPICC) --showme:compile 2>/dev/null))
+$(BUILD)/tidy/%.ok: %.c $(HEADERS) .clang-tidy
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; false; }
+	@touch $@
+
+lint: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(C_FILES))
+	@clang-format --dry-run -Werror $(C_FILES) $(HEADERS)
+	$(PYTHON) -m flake8 . $(call scripts_for,python)
+	$(PYTHON) -m mypy
+	shellcheck $(call scripts_for,sh$$)
+
+format:
+	@clang-format -i $(C_FILES) $(HEADERS)
+
+bench: all $(BENCH_PROGRAMS)
+	PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m bench $(BENCH)
+
+demo: all
+	tools/demo $(BUILD)
+
+clean:
+	$(RM) -r $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

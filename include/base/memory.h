@@ -1,0 +1,20 @@
+/* Allocation that never returns NULL. Release everything with free(). */
+#pragma once
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+#define NEVER_NULL __attribute__((returns_nonnull))
+
+/* Zeroed; large blocks take up memory only where they are touched. */
+void *memory_zeroed(size_t count, size_t size) NEVER_NULL;
+/* Zeroed and aligned to a cache line. */
+void *memory_aligned(size_t count, size_t size) NEVER_NULL;
+void *memory_resize(void *block, size_t count, size_t size) NEVER_NULL;
+void *memory_copy(const void *block, size_t bytes) NEVER_NULL;
+
+/* Bytes that this node's ranks may use together: physical memory, or the control group's limit. */
+double memory_of_node(void);
+/* Bytes that this process may map, or infinity. */
+double memory_of_process(void);

@@ -1,0 +1,25 @@
+/* Least squares on top of GSL. Errors of the parameters come from fitting every replica. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct fit_data {
+    size_t points;
+    const double *y;
+    const double *sigma; /* NULL for equal weights */
+};
+
+/* y[i] = sum_k design[i * terms + k] * coefficients[k]. On failure all outputs are NaN.
+ * `chi_square` may be NULL. */
+bool fit_linear(struct fit_data data, const double *design, size_t terms, double *coefficients,
+                double *chi_square);
+
+typedef double fit_model(size_t point, const double *parameters, const void *context);
+
+/* Levenberg-Marquardt from the given `parameters`. On failure all outputs are NaN. */
+bool fit_curve(struct fit_data data, fit_model *model, const void *context, size_t count,
+               double *parameters, double *chi_square);
+
+/* The chance of a larger chi-square; NaN without degrees of freedom. */
+double fit_quality(double chi_square, long degrees_of_freedom);

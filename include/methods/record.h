@@ -1,0 +1,54 @@
+/* Everything that a result file holds, in memory. */
+#pragma once
+
+#include "methods/job.h"
+
+struct study_record {
+    char *name;
+    char *method;
+    struct datasets settings; /* a scalar text per key, in config syntax */
+    size_t stage_count;
+    struct stage_tally **stages;
+    struct datasets results;
+    bool complete;   /* the results are final */
+    double cost;     /* rough seconds on one core, to weigh the studies against each other */
+    double progress; /* the fraction of that cost that is done */
+};
+
+/* One invocation of `run`. */
+struct run_record {
+    char started[32], host[64], simd[16], version[32], outcome[16];
+    double ranks, threads, seconds;
+    double cost_done;       /* in the unit of study_record.cost */
+    double samples;         /* as the methods count them */
+    double save_seconds;    /* spent on checkpoints and their partial results, but for the last */
+    double saves, leases;   /* counts */
+    double serving_seconds; /* the master's time on leases and replies */
+    double turning_seconds; /* the master's time between stages */
+};
+
+/* Start from {0}. */
+struct record {
+    char *config_given, *config_resolved;
+    size_t count;
+    struct study_record **studies;
+    size_t run_count;
+    struct run_record *runs;
+};
+
+void record_free(struct record *record);
+struct study_record *record_add_study(struct record *record, const char *name, const char *method);
+struct study_record *record_find_study(const struct record *record, const char *name);
+struct run_record *record_add_run(struct record *record);
+bool record_complete(const struct record *record);
+
+/* Takes the tally. */
+void study_record_add_stage(struct study_record *study, struct stage_tally *tally);
+/* The tally to go on with: the stored one if it still fits the stage, else an empty one. */
+struct stage_tally *study_record_stage(struct study_record *study, const struct stage *stage,
+                                       uint32_t input_checksum);
+
+/* Makes the record follow the job: new studies are added, and those asked for more work are no
+ * longer complete. Studies that the job lacks stay. Changed physics is refused. */
+bool record_adopt(struct record *record, const struct job *job, const char *path,
+                  struct error *error);

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "config/config.h"
+
+struct origin {
+    const char *file;
+    int line;
+};
+
+/* Text that every libconfig reads the same way, and the way back to what the user wrote. */
+struct prepared {
+    struct buffer text;
+    struct buffer origins; /* a struct origin per line of `text` */
+    struct buffer numbers; /* each number as typed, NUL-ended, in order */
+    struct buffer files;   /* char *, owning the names in `origins` */
+};
+
+bool prepare_text(const char *text, const char *path, struct prepared *out, struct error *error);
+void prepared_free(struct prepared *prepared);
+
+/* Appends the libconfig spelling of a number, or returns what is wrong with it. */
+const char *number_rewrite(const char *typed, struct buffer *out);
+
+/* The one value that `text` spells, marked as written at `file` and `line`. */
+struct value *config_parse_value(const char *text, const char *file, int line, struct error *error);
+bool override_apply(struct value *root, const char *assignment, struct error *error);
+
+/* Brings the member of `group` to the type of the parameter, or fills in its default. */
+bool resolve_parameter(struct value *group, const struct parameter *parameter, struct error *error);

@@ -1,0 +1,121 @@
+#include "methods/dataset.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+size_t dataset_element_size(enum dataset_type type) {
+    return type == DATASET_BYTE ? 1 : type == DATASET_TEXT ? sizeof(char *) : 8;
+}
+
+size_t dataset_count(const struct dataset *dataset) {
+    size_t count = 1;
+    for (int axis = 0; axis < dataset->shape.rank; axis++)
+        count *= dataset->shape.extent[axis];
+    return count;
+}
+
+struct dataset *dataset_create(const char *name, enum dataset_type type, struct shape shape) {
+    struct dataset *dataset = memory_zeroed(1, sizeof *dataset);
+    *dataset = (struct dataset){.name = text_copy(name),
+                                .description = text_copy(""),
+                                .axes = text_copy(""),
+                                .type = type,
+                                .shape = shape};
+    size_t count = dataset_count(dataset);
+    dataset->data = memory_zeroed(count, dataset_element_size(type));
+    for (size_t i = 0; type == DATASET_REAL && i < count; i++)
+        ((double *)dataset->data)[i] = NAN;
+    for (size_t i = 0; type == DATASET_TEXT && i < count; i++)
+        dataset_set_text(dataset, i, "");
+    return dataset;
+}
+
+void dataset_destroy(struct dataset *dataset) {
+    if (!dataset)
+        return;
+    for (size_t i = 0; dataset->type == DATASET_TEXT && i < dataset_count(dataset); i++)
+        free(((char **)dataset->data)[i]);
+    free(dataset->data);
+    free(dataset->name);
+    free(dataset->description);
+    free(dataset->axes);
+    free(dataset->reference_source);
+    free(dataset);
+}
+
+double dataset_number(const struct dataset *dataset, size_t index) {
+    if (dataset->type == DATASET_REAL)
+        return ((const double *)dataset->data)[index];
+    if (dataset->type == DATASET_INTEGER)
+        return (double)((const int64_t *)dataset->data)[index];
+    return dataset->type == DATASET_BYTE ? (double)((const uint8_t *)dataset->data)[index] : NAN;
+}
+
+void dataset_set_text(struct dataset *dataset, size_t index, const char *text) {
+    char **slot = (char **)dataset->data + index;
+    free(*slot);
+    *slot = text_as_utf8(text);
+}
+
+char *dataset_axis_name(const struct dataset *dataset, int axis) {
+    const char *name = dataset->axes;
+    for (; axis > 0 && *name; axis--) {
+        name += strcspn(name, " ");
+        name += strspn(name, " ");
+    }
+    return *name ? text_format("%.*s", (int)strcspn(name, " "), name) : NULL;
+}
+
+struct dataset *datasets_add(struct datasets *set, struct dataset *dataset) {
+    set->items = memory_resize(set->items, set->count + 1, sizeof(void *));
+    return set->items[set->count++] = dataset;
+}
+
+struct dataset *datasets_find(const struct datasets *set, const char *name) {
+    for (size_t i = 0; i < set->count; i++)
+        if (text_equal(set->items[i]->name, name))
+            return set->items[i];
+    return NULL;
+}
+
+static struct dataset *find_and_free(const struct datasets *set, char *name) {
+    struct dataset *found = name ? datasets_find(set, name) : NULL;
+    free(name);
+    return found;
+}
+
+struct dataset *datasets_find_error(const struct datasets *set, const char *name) {
+    return find_and_free(set, text_format("%s_error", name));
+}
+
+struct dataset *datasets_find_axis(const struct datasets *set, const struct dataset *dataset,
+                                   int axis) {
+    return find_and_free(set, dataset_axis_name(dataset, axis));
+}
+
+void datasets_free(struct datasets *set) {
+    for (size_t i = 0; i < set->count; i++)
+        dataset_destroy(set->items[i]);
+    free(set->items);
+    *set = (struct datasets){0};
+}
+
+uint32_t datasets_checksum(const struct datasets *set) {
+    uint32_t total = 0;
+    for (size_t i = 0; i < set->count; i++) {
+        const struct dataset *dataset = set->items[i];
+        size_t count = dataset_count(dataset);
+        uint32_t sum = checksum_add(0, dataset->name, strlen(dataset->name) + 1);
+        sum = checksum_add(sum, dataset->shape.extent, dataset->shape.rank * sizeof(size_t));
+        if (dataset->type != DATASET_TEXT)
+            sum = checksum_add(sum, dataset->data, count * dataset_element_size(dataset->type));
+        for (size_t j = 0; dataset->type == DATASET_TEXT && j < count; j++) {
+            const char *text = ((char **)dataset->data)[j];
+            sum = checksum_add(sum, text, strlen(text) + 1);
+        }
+        total += sum;
+    }
+    return total;
+}

@@ -1,0 +1,74 @@
+#include "methods/record.h"
+
+#include "base/text.h"
+
+void record_free(struct record *record) {
+    for (size_t i = 0; i < record->count; i++) {
+        struct study_record *study = record->studies[i];
+        for (size_t j = 0; j < study->stage_count; j++)
+            stage_tally_destroy(study->stages[j]);
+        datasets_free(&study->settings);
+        datasets_free(&study->results);
+        free(study->stages);
+        free(study->name);
+        free(study->method);
+        free(study);
+    }
+    free(record->studies);
+    free(record->runs);
+    free(record->config_given);
+    free(record->config_resolved);
+    *record = (struct record){0};
+}
+
+struct study_record *record_add_study(struct record *record, const char *name, const char *method) {
+    struct study_record *study = memory_zeroed(1, sizeof *study);
+    study->name = text_copy(name);
+    study->method = text_copy(method);
+    record->studies = memory_resize(record->studies, record->count + 1, sizeof(void *));
+    return record->studies[record->count++] = study;
+}
+
+struct study_record *record_find_study(const struct record *record, const char *name) {
+    for (size_t i = 0; i < record->count; i++)
+        if (text_equal(record->studies[i]->name, name))
+            return record->studies[i];
+    return NULL;
+}
+
+struct run_record *record_add_run(struct record *record) {
+    record->runs = memory_resize(record->runs, record->run_count + 1, sizeof *record->runs);
+    struct run_record *run = &record->runs[record->run_count++];
+    *run = (struct run_record){0};
+    return run;
+}
+
+bool record_complete(const struct record *record) {
+    for (size_t i = 0; i < record->count; i++)
+        if (!record->studies[i]->complete)
+            return false;
+    return true;
+}
+
+void study_record_add_stage(struct study_record *study, struct stage_tally *tally) {
+    study->stages = memory_resize(study->stages, study->stage_count + 1, sizeof(void *));
+    study->stages[study->stage_count++] = tally;
+}
+
+struct stage_tally *study_record_stage(struct study_record *study, const struct stage *stage,
+                                       uint32_t input_checksum) {
+    size_t at = 0;
+    while (at < study->stage_count && !text_equal(study->stages[at]->name, stage->name))
+        at++;
+    if (at == study->stage_count)
+        study_record_add_stage(study, NULL);
+    struct stage_tally *tally = study->stages[at];
+    if (!tally || tally->input_checksum != input_checksum || tally->groups != stage->groups ||
+        tally->cells != stage->cells || tally->chunks > stage->chunks) {
+        stage_tally_destroy(tally);
+        tally = stage_tally_create(stage->name, stage->chunks, stage->groups, stage->cells,
+                                   input_checksum);
+    }
+    tally->chunks = stage->chunks;
+    return study->stages[at] = tally;
+}

@@ -1,0 +1,132 @@
+/* Decides whether a job continues what a file holds. */
+#include "methods/record.h"
+
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static const char FILES[] = "files_checksum";
+
+static void add_setting(struct datasets *settings, const char *key, char *text) {
+    dataset_set_text(datasets_add(settings, dataset_create(key, DATASET_TEXT, SCALAR)), 0, text);
+    free(text);
+}
+
+static struct datasets settings_of(const struct job *job, const struct study *study) {
+    struct datasets settings = {0};
+    add_setting(&settings, "seed", text_format("%" PRIu64, job->seed));
+    for (size_t i = 0; i < study->parameters->count; i++) {
+        struct buffer text = {0};
+        value_format(&text, study->parameters->items[i]);
+        add_setting(&settings, study->parameters->items[i]->name, buffer_take(&text));
+    }
+    add_setting(&settings, FILES, text_format("%08" PRIx32, study->files_checksum));
+    return settings;
+}
+
+static const char *setting(const struct datasets *settings, const char *key) {
+    const struct dataset *dataset = datasets_find(settings, key);
+    return dataset && dataset->type == DATASET_TEXT ? *(char **)dataset->data : NULL;
+}
+
+static unsigned flags_of(const struct method *method, const char *key) {
+    for (const struct parameter *parameter = method->parameters; parameter->name; parameter++)
+        if (text_equal(parameter->name, key))
+            return parameter->flags;
+    return text_equal(key, "datasets") ? PARAMETER_ANALYSIS : 0;
+}
+
+/* For a number, or a list of numbers, as value_format writes them. */
+static bool has_grown(const char *before, const struct value *now) {
+    if (value_is_number(now) && *before != '[')
+        return now->real >= strtod(before, NULL);
+    if (now->kind != VALUE_LIST)
+        return false;
+    for (const char *at = before + strspn(before, "[(, "); *at && *at != ']';) {
+        char *end;
+        double number = strtod(at, &end);
+        bool kept = false;
+        for (size_t i = 0; end != at && i < now->count; i++)
+            kept = kept || now->items[i]->real == number;
+        if (!kept)
+            return false;
+        at = end + strspn(end, ", ");
+    }
+    return true;
+}
+
+static bool check_key(const struct job *job, const struct study *study, const char *key,
+                      const char *before, const char *now, const char *path, struct error *error) {
+    static const char remedy[] = "choose another output with -o, or discard it with --fresh";
+    const struct value *value =
+        value_member(text_equal(key, "seed") ? job->root : study->parameters, key);
+    unsigned flags = flags_of(study->method, key);
+    /* A key that is newer than the file had its default when the file was written. */
+    if ((before && now && text_equal(before, now)) || (flags & PARAMETER_ANALYSIS) ||
+        (!before && value && value->is_default) ||
+        (before && value && (flags & PARAMETER_GROWS) && has_grown(before, value)))
+        return true;
+    if (text_equal(key, FILES))
+        return REFUSE(error, study->parameters,
+                      "its input file has changed since %s was started; restore it, %s", path,
+                      remedy);
+    return REFUSE(error, value ? value : study->parameters,
+                  "%s was computed with %s = %.200s, not %.200s%s; restore that value, %s", path,
+                  key, before ? before : "(none)", now ? now : "(none)",
+                  flags & PARAMETER_GROWS ? " (it may only grow)" : "", remedy);
+}
+
+static bool check_study(const struct job *job, const struct study *study,
+                        const struct datasets *before, const struct datasets *now, const char *path,
+                        struct error *error) {
+    const struct datasets *both[] = {now, before};
+    for (size_t side = 0; side < COUNT_OF(both); side++)
+        for (size_t i = 0; i < both[side]->count; i++) {
+            const char *key = both[side]->items[i]->name;
+            if (!check_key(job, study, key, setting(before, key), setting(now, key), path, error))
+                return false;
+        }
+    return true;
+}
+
+static bool asks_for_more(const struct study *study, const struct datasets *before,
+                          const struct datasets *now) {
+    for (size_t i = 0; i < before->count; i++)
+        if (!setting(now, before->items[i]->name))
+            return true;
+    for (size_t i = 0; i < now->count; i++) {
+        const char *key = now->items[i]->name, *earlier = setting(before, key);
+        const struct value *value = value_member(study->parameters, key);
+        if (earlier ? !text_equal(earlier, setting(now, key)) : !value || !value->is_default)
+            return true;
+    }
+    return false;
+}
+
+bool record_adopt(struct record *record, const struct job *job, const char *path,
+                  struct error *error) {
+    for (const struct study *study = job->studies; study < job->studies + job->count; study++) {
+        struct datasets settings = settings_of(job, study);
+        struct study_record *stored = record_find_study(record, study->name);
+        if (stored && !check_study(job, study, &stored->settings, &settings, path, error)) {
+            datasets_free(&settings);
+            return false;
+        }
+        if (!stored)
+            stored = record_add_study(record, study->name, study->method->name);
+        double cost = study_seconds(study);
+        if (asks_for_more(study, &stored->settings, &settings)) {
+            stored->complete = false;
+            stored->progress *= cost > stored->cost ? stored->cost / cost : 1;
+        }
+        stored->cost = cost;
+        datasets_free(&stored->settings);
+        stored->settings = settings;
+    }
+    free(record->config_given);
+    free(record->config_resolved);
+    record->config_given = text_as_utf8(job->given);
+    record->config_resolved = text_copy(job->resolved);
+    return true;
+}

@@ -1,0 +1,20 @@
+/* The record of a job, to and from its HDF5 file. docs/file-format.md describes the file. */
+#pragma once
+
+#include "methods/record.h"
+
+enum { STORE_FORMAT_VERSION = 1 };
+
+/* Replaces the file atomically and durably. On failure the old file stays whole. */
+bool store_write(const char *path, const struct record *record, struct error *error);
+
+/* Fills an empty record. `edited`, if not NULL, tells whether another program has rewritten the
+ * file; all that percrg keeps in it has then still passed its checksums. */
+bool store_read(const char *path, struct record *record, bool *edited, struct error *error);
+
+/* Whether the file begins as HDF5 files do. */
+bool store_is_hdf5(const char *path);
+
+/* A numeric dataset of any HDF5 file. The caller destroys it. */
+struct dataset *store_read_dataset(const char *path, const char *name, enum dataset_type type,
+                                   struct error *error);

@@ -1,0 +1,117 @@
+#include "cli/verbs.h"
+
+#include "base/text.h"
+#include "methods/method.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const char USAGE[] =
+    "percrg: percolation and the quantum-Hall transition, from a laptop to a cluster\n"
+    "\n"
+    "  percrg run CONFIG [OPTION]...   run a job, or resume it; under mpirun or srun, on all "
+    "ranks\n"
+    "    -o, --output FILE             the result file, instead of the config's `output`\n"
+    "    --set KEY=VALUE               override a key: --set hall.samples=1e7 --set seed=2\n"
+    "    --threads N                   threads per rank (default: the rank's share of the cores)\n"
+    "    --max-time DURATION           save and stop after this time\n"
+    "    --checkpoint-every DURATION   time between checkpoints (default: 5m)\n"
+    "    --fresh                       discard the results that the file holds\n"
+    "    -q, --quiet                   no progress on stderr\n"
+    "  percrg check CONFIG             validate; print the resolved job, its memory and its cost\n"
+    "                                  (takes --set and --threads)\n"
+    "  percrg status FILE              progress, rate and time left, of a running or stopped job\n"
+    "  percrg show FILE [--json]       the results as value(error)\n"
+    "  percrg help [METHOD | lattices]\n"
+    "  percrg --version\n"
+    "\n"
+    "Durations: 0.5s, 90s, 15m, 2h, 1-12:00:00.\n"
+    "Exit status: 0 finished, 1 failed, 2 bad usage or config, 75 stopped early and resumable.\n"
+    "PERCRG_SIMD=avx512|avx2|generic overrides the choice of vector path.\n"
+    "\n"
+    "A config:\n"
+    "  seed = 1;\n"
+    "  output = \"hall.h5\";\n"
+    "  studies = { hall = { method = \"quantum-hall-rg\"; samples = 1e8; steps = 12; }; };\n"
+    "\n"
+    "Methods:\n";
+
+static void print_wrapped(const char *text, int indent) {
+    enum { WIDTH = 96 };
+    while (*text) {
+        size_t length = strlen(text);
+        if (length > (size_t)(WIDTH - indent))
+            for (length = (size_t)(WIDTH - indent); text[length] && text[length] != ' ';)
+                length = memchr(text, ' ', length) ? length - 1 : length + 1;
+        printf("%*s%.*s\n", indent, "", (int)length, text);
+        text += length + strspn(text + length, " ");
+    }
+}
+
+static void print_parameter(const struct parameter *parameter) {
+    struct buffer text = {0};
+    if (parameter->fallback)
+        printf("  %s = %s\n", parameter->name, parameter->fallback);
+    else
+        printf("  %s (%s)\n", parameter->name,
+               parameter->flags & PARAMETER_OPTIONAL ? "optional" : "required");
+    buffer_printf(&text, "%s", parameter->help);
+    if (parameter->type != PARAMETER_CUSTOM) {
+        buffer_printf(&text, " Takes ");
+        parameter_describe(&text, parameter);
+        buffer_printf(&text, ".");
+    }
+    if (parameter->flags & (PARAMETER_GROWS | PARAMETER_ANALYSIS))
+        buffer_printf(&text, " May %s on resume.",
+                      parameter->flags & PARAMETER_GROWS ? "grow" : "change");
+    print_wrapped(text.data, 6);
+    buffer_free(&text);
+}
+
+static void print_method(const struct method *method) {
+    printf("%s\n", method->name);
+    print_wrapped(method->summary, 2);
+    printf("\nKeys, with their defaults:\n");
+    for (const struct parameter *parameter = method->parameters; parameter->name; parameter++)
+        print_parameter(parameter);
+    printf("\nResults, with their axes (the key `datasets` chooses among them):\n");
+    for (const struct result_spec *spec = method->results; spec->name; spec++) {
+        printf("  %s", spec->name);
+        if (*spec->axes && !text_equal(spec->axes, spec->name))
+            printf(" [%s]", spec->axes);
+        printf("%s\n", spec->flags & RESULT_ERROR ? ", with error" : "");
+        print_wrapped(spec->help, 6);
+    }
+}
+
+static enum status refuse_topic(const char *topic) {
+    const char **names = method_names();
+    struct buffer advice = {0};
+    struct error error;
+    text_suggest(&advice, topic, names);
+    error_set(&error, STATUS_USAGE, "no help on '%s'; %s, lattices", topic, advice.data);
+    buffer_free(&advice);
+    free(names);
+    return report_error(&error);
+}
+
+static bool is_verb(const char *word) {
+    return text_equal(word, "run") || text_equal(word, "check") || text_equal(word, "status") ||
+           text_equal(word, "show") || text_equal(word, "help");
+}
+
+enum status verb_help(int count, char **words) {
+    if (!count || is_verb(words[0])) {
+        fputs(USAGE, stdout);
+        for (const struct method *const *method = methods; *method; method++) {
+            printf("  %s\n", (*method)->name);
+            print_wrapped((*method)->summary, 6);
+        }
+        return STATUS_FINISHED;
+    }
+    const struct method *method = method_find(words[0]);
+    if (!method)
+        return refuse_topic(words[0]);
+    print_method(method);
+    return STATUS_FINISHED;
+}

@@ -1,0 +1,18 @@
+/* The output file of a run: claiming it, and reading what it already holds. */
+#pragma once
+
+#include "methods/record.h"
+#include "store/lock.h"
+
+struct output {
+    char *path;
+    struct lock lock;
+};
+
+/* Locks the output, and fills the record with what it holds, adopted to the job. With `fresh` the
+ * record starts empty. No file is ever lost but a whole percrg file under `fresh`. */
+bool output_open(struct output *output, const char *path, bool fresh, const struct job *job,
+                 struct record *record, struct error *error);
+void output_close(struct output *output);
+
+bool job_is_complete(const struct job *job, const struct record *record);

@@ -1,0 +1,98 @@
+#include "internal.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool has_signature(int descriptor) {
+    static const char signature[] = "\211HDF\r\n\032\n";
+    char start[sizeof signature - 1];
+    return pread(descriptor, start, sizeof start, 0) == (ssize_t)sizeof start &&
+           memcmp(start, signature, sizeof start) == 0;
+}
+
+bool store_is_hdf5(const char *path) {
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    bool is_hdf5 = descriptor >= 0 && has_signature(descriptor);
+    if (descriptor >= 0)
+        close(descriptor);
+    return is_hdf5;
+}
+
+static bool read_studies(hid_t file, struct record *record) {
+    hid_t checkpoint = H5Gopen2(file, "checkpoint", H5P_DEFAULT);
+    char **names = group_list(checkpoint);
+    bool read = *names != NULL;
+    for (char **name = names; read && *name; name++) {
+        struct study_record *study = record_add_study(record, *name, "");
+        struct datasets state = {0};
+        read = group_read(checkpoint, *name, &state) && state_from_datasets(study, &state) &&
+               group_read(file, *name, &study->results);
+        datasets_free(&state);
+    }
+    group_list_free(names);
+    H5Gclose(checkpoint);
+    return read;
+}
+
+static bool refuse_damaged(const char *path, struct error *error) {
+    return FAIL(error, STATUS_FAILED,
+                "%s is damaged or cut short, and is left as it is; restore it from a copy, or "
+                "start again with another output or with --fresh",
+                path);
+}
+
+static bool refuse_foreign(const char *path, struct error *error) {
+    return FAIL(error, STATUS_FAILED,
+                "%s is not a percrg result file, and is left as it is; name another file", path);
+}
+
+static bool read_contents(hid_t file, const char *path, struct record *record,
+                          struct error *error) {
+    char *program = attribute_read_text(file, "program");
+    bool ours = program && text_equal(program, "percrg");
+    free(program);
+    if (!ours)
+        return refuse_foreign(path, error);
+    double version = attribute_read_number(file, "format_version");
+    if (version > STORE_FORMAT_VERSION)
+        return FAIL(error, STATUS_FAILED,
+                    "%s has format version %g, and this percrg reads up to %d; use a newer percrg",
+                    path, version, STORE_FORMAT_VERSION);
+    record->config_given = attribute_read_text(file, "config");
+    record->config_resolved = attribute_read_text(file, "config_resolved");
+    struct datasets runs = {0};
+    bool read = version >= 1 && record->config_given && record->config_resolved &&
+                read_studies(file, record) && group_read(file, "runs", &runs) &&
+                runs_from_datasets(record, &runs);
+    datasets_free(&runs);
+    return read || refuse_damaged(path, error);
+}
+
+bool store_read(const char *path, struct record *record, bool *edited, struct error *error) {
+    hdf5_start();
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0)
+        return FAIL(error, STATUS_FAILED, "cannot read %s: %s", path, strerror(errno));
+    enum seal seal = seal_check(descriptor);
+    bool is_hdf5 = has_signature(descriptor);
+    close(descriptor);
+    if (seal == SEAL_BROKEN)
+        return refuse_damaged(path, error);
+    if (!is_hdf5)
+        return refuse_foreign(path, error);
+    if (edited)
+        *edited = seal == SEAL_ABSENT;
+    hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    if (file < 0)
+        return refuse_damaged(path, error);
+    bool read = read_contents(file, path, record, error);
+    H5Fclose(file);
+    if (!read)
+        record_free(record);
+    return read;
+}

@@ -1,0 +1,108 @@
+#include "internal.h"
+
+#include "base/text.h"
+#include "base/version.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Frees the datasets. */
+static bool write_tables(hid_t parent, const char *name, struct datasets set) {
+    bool written = H5Gclose(group_write(parent, name, &set)) >= 0;
+    datasets_free(&set);
+    return written;
+}
+
+/* The settings become attributes, so that a study's group says how it was made. */
+static bool write_study(hid_t file, const struct study_record *study) {
+    hid_t group = group_write(file, study->name, &study->results);
+    bool written = attribute_write_integer(group, "complete", study->complete);
+    for (size_t i = 0; written && i < study->settings.count; i++) {
+        const struct dataset *setting = study->settings.items[i];
+        const char *text = *(char **)setting->data;
+        size_t length = strlen(text);
+        bool plain_string = *text == '"' && strcspn(text + 1, "\"\\") == length - 2;
+        char *bare =
+            plain_string ? text_format("%.*s", (int)length - 2, text + 1) : text_copy(text);
+        written = attribute_write_text(group, setting->name, bare);
+        free(bare);
+    }
+    return H5Gclose(group) >= 0 && written;
+}
+
+static bool write_contents(hid_t file, const struct record *record) {
+    bool written = attribute_write_text(file, "program", "percrg") &&
+                   attribute_write_text(file, "program_version", PERCRG_VERSION) &&
+                   attribute_write_integer(file, "format_version", STORE_FORMAT_VERSION) &&
+                   attribute_write_text(file, "config", record->config_given) &&
+                   attribute_write_text(file, "config_resolved", record->config_resolved) &&
+                   attribute_write_integer(file, "complete", record_complete(record));
+    for (size_t i = 0; written && i < record->count; i++)
+        written = write_study(file, record->studies[i]);
+    if (!written || !write_tables(file, "runs", runs_to_datasets(record)))
+        return false;
+    hid_t checkpoint = group_write(file, "checkpoint", &(struct datasets){0});
+    for (size_t i = 0; written && i < record->count; i++)
+        written = write_tables(checkpoint, record->studies[i]->name,
+                               state_to_datasets(record->studies[i]));
+    return H5Gclose(checkpoint) >= 0 && written;
+}
+
+static bool write_hdf5(const char *path, const struct record *record) {
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    /* With a handle left open, closing fails instead of leaving the file incomplete. */
+    H5Pset_fclose_degree(access, H5F_CLOSE_SEMI);
+    hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    H5Pclose(access);
+    if (file < 0)
+        return false;
+    bool written = write_contents(file, record);
+    return H5Fclose(file) >= 0 && written;
+}
+
+static bool seal_and_sync(const char *temporary, const char *path) {
+    int descriptor = open(temporary, O_RDWR | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    struct stat old;
+    if (stat(path, &old) == 0)
+        fchmod(descriptor, old.st_mode & 07777);
+    bool synced = seal_append(descriptor) && fsync(descriptor) == 0;
+    return close(descriptor) == 0 && synced;
+}
+
+/* Some file systems cannot sync a folder; the rename has happened all the same. */
+static void sync_folder(const char *path) {
+    char *folder = text_path_beside(path, ".");
+    int descriptor = open(folder, O_RDONLY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+    free(folder);
+}
+
+bool store_write(const char *path, const struct record *record, struct error *error) {
+    hdf5_start();
+    char *temporary = text_format("%s.writing", path);
+    unlink(temporary);
+    errno = 0;
+    bool written = write_hdf5(temporary, record) && seal_and_sync(temporary, path) &&
+                   rename(temporary, path) == 0;
+    if (written) {
+        sync_folder(path);
+    } else {
+        /* A short write sets no errno, and HDF5 leaves that of its own look-ups behind. */
+        int cause = errno && errno != ENOENT ? errno : ENOSPC;
+        error_set(error, STATUS_FAILED,
+                  "cannot write %s: %s. The last checkpoint, if any, is whole; mend the cause and "
+                  "run the same command again",
+                  path, strerror(cause));
+        unlink(temporary);
+    }
+    free(temporary);
+    return written;
+}

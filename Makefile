@@ -129,4 +129,6 @@ demo: all
 clean:
 	$(RM) -r $(BUILD)
 
+$(BUILD)/obj/src/methods/registry.o: $(wildcard src/methods/*/descriptor.c)
+
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,24 @@
+"""Runs the benchmarks named on the command line, or all: each module here with a `run()`."""
+import importlib
+import pkgutil
+import sys
+
+import bench
+from bench import measure
+
+
+def main(wanted: list[str]) -> int:
+    names = [module.name for module in pkgutil.iter_modules(bench.__path__)
+             if module.name not in ("__main__", "measure")]
+    if set(wanted) - set(names):
+        print(f"unknown benchmark; choose from: {', '.join(names)}", file=sys.stderr)
+        return 2
+    print(measure.processor())
+    for name in wanted or names:
+        module = importlib.import_module(f"bench.{name}")
+        print(f"\n{name}: {(module.__doc__ or '').splitlines()[0]}", flush=True)
+        module.run()
+    return 0
+
+
+sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,58 @@
+/* The pieces of the analysis. Everything is carried as jackknife replicas. */
+#pragma once
+
+#include "hall.h"
+
+/* Covariances of the basis functions, for the linearised map A B^-1. */
+struct regression {
+    double out_in[POWERS][POWERS]; /* A = Cov(f_a(z'), S_b) */
+    double in_in[POWERS][POWERS];  /* B = Cov(S_a, S_b) / saddles */
+};
+
+/* regression.c */
+struct regression regression_from_sums(const double *sums, int n, int saddles);
+void regression_add(struct regression *sum, const struct regression *term);
+/* The eigenvalue of A B^-1 with the largest real part, on the `n` functions first, first + stride,
+ * ...; NaN if B is singular. */
+double regression_eigenvalue(const struct regression *regression, int n, int first, int stride);
+/* Replaces `vector` by covariance^-1 vector, leaving out directions without variance. */
+void covariance_solve(const double covariance[POWERS][POWERS], size_t count,
+                      double vectors[][POWERS]);
+
+/* ensemble.c: a distribution with its replicas. */
+struct ensemble {
+    double *mass;                     /* REPLICAS rows of bins */
+    double offset;                    /* of z from the bins' centres */
+    double moments[REPLICAS][POWERS]; /* of u */
+    /* Of the step that made it. */
+    struct regression odd[REPLICAS], full[REPLICAS];
+};
+
+struct ensemble *ensemble_create(const struct hall *hall);
+struct ensemble *ensemble_copy(const struct hall *hall, const struct ensemble *original);
+void ensemble_destroy(struct ensemble *ensemble);
+struct ensemble *ensemble_of_start(const struct hall *hall);
+/* Moves the ensemble on by the stage that drew from it. */
+void ensemble_step(const struct hall *hall, struct ensemble *ensemble,
+                   const struct history *history, size_t stage);
+void ensemble_shift(const struct hall *hall, struct ensemble *ensemble, double shift);
+/* Makes `mean`, which averages `count` ensembles, average one more. */
+void ensemble_average_in(const struct hall *hall, struct ensemble *mean, size_t count,
+                         const struct ensemble *next);
+/* Of z, or with `of_g` of G: row 1 of `moments` gets the mean, rows 2 to `order` central moments.
+ */
+void ensemble_moments(const struct hall *hall, const struct ensemble *ensemble, bool of_g,
+                      int order, double moments[][REPLICAS]);
+/* Writes Q(z), P(t) and P(G) into row `row` of the three results in `names`. */
+void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
+                     const char *const names[3], size_t row, struct results *results);
+void ensemble_nu(const struct hall *hall, const struct ensemble *ensemble, double lambda[REPLICAS],
+                 double nu[REPLICAS]);
+
+/* fixed_point.c, gaussians.c, shifts.c */
+void report_fixed_point(const struct hall *hall, const struct ensemble *fixed_point,
+                        struct results *results);
+void report_gaussians(const struct hall *hall, const struct ensemble *fixed_point,
+                      struct results *results);
+void report_shifts(const struct hall *hall, const struct ensemble *base,
+                   const struct history *history, struct results *results);

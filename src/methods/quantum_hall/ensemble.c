@@ -1,0 +1,209 @@
+/* A step draws from the whole of the step before, so leaving out a group shows only the step's own
+ * noise. What it inherits is added by linear response: a replica's deviation in the moments of u
+ * goes through the measured map, and the new histogram is reweighted to deviate by that too. */
+#include "analysis.h"
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+#include <math.h>
+#include <string.h>
+
+struct ensemble *ensemble_create(const struct hall *hall) {
+    struct ensemble *ensemble = memory_zeroed(1, sizeof *ensemble);
+    ensemble->mass = memory_zeroed(REPLICAS * hall->bins, sizeof *ensemble->mass);
+    return ensemble;
+}
+
+struct ensemble *ensemble_copy(const struct hall *hall, const struct ensemble *original) {
+    struct ensemble *copy = memory_copy(original, sizeof *original);
+    copy->mass = memory_copy(original->mass, REPLICAS * hall->bins * sizeof *copy->mass);
+    return copy;
+}
+
+void ensemble_destroy(struct ensemble *ensemble) {
+    if (ensemble)
+        free(ensemble->mass);
+    free(ensemble);
+}
+
+typedef double basis_row[POWERS];
+
+static basis_row *basis_create(const struct hall *hall, double offset) {
+    basis_row *basis = memory_zeroed(hall->bins, sizeof *basis);
+    for (size_t bin = 0; bin < hall->bins; bin++) {
+        double z = hall_bin_centre(hall, bin) + offset;
+        double u = z / sqrt(z * z + BASIS_SCALE * BASIS_SCALE);
+        for (int a = 0; a < POWERS; a++)
+            basis[bin][a] = a ? basis[bin][a - 1] * u : u;
+    }
+    return basis;
+}
+
+static void basis_means(basis_row *basis, const double *mass, size_t bins, double means[POWERS]) {
+    double sums[POWERS] = {0};
+    for (size_t bin = 0; bin < bins; bin++)
+        for (int a = 0; mass[bin] != 0 && a < POWERS; a++)
+            sums[a] += mass[bin] * basis[bin][a];
+    memcpy(means, sums, sizeof sums);
+}
+
+void ensemble_shift(const struct hall *hall, struct ensemble *ensemble, double shift) {
+    ensemble->offset = shift;
+    basis_row *basis = basis_create(hall, shift);
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        basis_means(basis, ensemble->mass + replica * hall->bins, hall->bins,
+                    ensemble->moments[replica]);
+    free(basis);
+}
+
+struct ensemble *ensemble_of_start(const struct hall *hall) {
+    struct ensemble *ensemble = ensemble_create(hall);
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        memcpy(ensemble->mass + replica * hall->bins, hall->start_mass,
+               hall->bins * sizeof(double));
+    ensemble_shift(hall, ensemble, 0);
+    return ensemble;
+}
+
+/* The deviation of each replica's moments that the step inherits from its input. */
+static void inherited_deviations(const struct ensemble *ensemble, double deviations[][POWERS]) {
+    const struct regression *map = &ensemble->full[0];
+    double weights[REPLICAS][POWERS];
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        for (int b = 0; b < POWERS; b++)
+            weights[replica][b] = ensemble->moments[replica][b] - ensemble->moments[0][b];
+    covariance_solve(map->in_in, REPLICAS, weights);
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        for (int a = 0; a < POWERS; a++) {
+            deviations[replica][a] = 0;
+            for (int b = 0; b < POWERS; b++)
+                deviations[replica][a] += map->out_in[a][b] * weights[replica][b];
+        }
+}
+
+static void inherit_noise(const struct hall *hall, struct ensemble *ensemble) {
+    double weights[REPLICAS][POWERS], means[POWERS];
+    struct regression spread = {0};
+    const double *whole = ensemble->mass;
+    basis_row *basis = basis_create(hall, 0);
+    basis_means(basis, whole, hall->bins, means);
+    for (size_t bin = 0; bin < hall->bins; bin++) {
+        for (int a = 0; a < POWERS; a++)
+            basis[bin][a] -= means[a];
+        for (int i = 0; i < POWERS * POWERS; i++)
+            spread.in_in[i / POWERS][i % POWERS] +=
+                whole[bin] * basis[bin][i / POWERS] * basis[bin][i % POWERS];
+    }
+    inherited_deviations(ensemble, weights);
+    covariance_solve(((const struct regression *)&spread)->in_in, REPLICAS, weights);
+    for (size_t replica = 1; replica < REPLICAS; replica++)
+        for (size_t bin = 0; bin < hall->bins; bin++) {
+            if (whole[bin] == 0)
+                continue;
+            double factor = 0;
+            for (int a = 0; a < POWERS; a++)
+                factor += weights[replica][a] * basis[bin][a];
+            ensemble->mass[replica * hall->bins + bin] += whole[bin] * factor;
+        }
+    free(basis);
+}
+
+void ensemble_step(const struct hall *hall, struct ensemble *ensemble,
+                   const struct history *history, size_t stage) {
+    double *rows = history_replicas(history, stage);
+    for (size_t replica = 0; replica < REPLICAS; replica++) {
+        const double *row = rows + replica * (TALLY_HISTOGRAM + hall->bins);
+        double *mass = ensemble->mass + replica * hall->bins;
+        ensemble->odd[replica] = regression_from_sums(row + TALLY_ODD, ODD_POWERS, hall->saddles);
+        ensemble->full[replica] = regression_from_sums(row + TALLY_FULL, POWERS, hall->saddles);
+        memcpy(mass, row + TALLY_HISTOGRAM, hall->bins * sizeof *mass);
+        distribution_normalise(mass, hall->bins);
+    }
+    free(rows);
+    inherit_noise(hall, ensemble);
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        distribution_process(hall, ensemble->mass + replica * hall->bins,
+                             hall->symmetrize && stage < hall->steps);
+    ensemble_shift(hall, ensemble, 0);
+}
+
+/* The covariances are summed; the map does not depend on their common factor. */
+void ensemble_average_in(const struct hall *hall, struct ensemble *mean, size_t count,
+                         const struct ensemble *next) {
+    for (size_t i = 0; i < REPLICAS * hall->bins; i++)
+        mean->mass[i] += (next->mass[i] - mean->mass[i]) / (double)(count + 1);
+    for (size_t replica = 0; replica < REPLICAS; replica++) {
+        regression_add(&mean->odd[replica], &next->odd[replica]);
+        regression_add(&mean->full[replica], &next->full[replica]);
+    }
+}
+
+/* Mirrored bins are summed in pairs, so that a symmetric distribution has odd moments of exactly 0.
+ * `values` are odd under the mirror, but for an offset. */
+static void central_moments(const double *mass, const double *values, size_t bins, int order,
+                            size_t replica, double moments[][REPLICAS]) {
+    double mean = 0;
+    for (size_t low = 0, high = bins - 1; low < high; low++, high--)
+        mean += mass[low] * values[low] + mass[high] * values[high];
+    for (int m = 1; m <= order; m++)
+        moments[m][replica] = m == 1 ? mean : 0;
+    for (size_t low = 0, high = bins - 1; order > 1 && low < high; low++, high--) {
+        double left = mass[low] * (values[low] - mean), right = mass[high] * (values[high] - mean);
+        for (int m = 2; m <= order && (left != 0 || right != 0); m++) {
+            left *= values[low] - mean;
+            right *= values[high] - mean;
+            moments[m][replica] += left + right;
+        }
+    }
+}
+
+void ensemble_moments(const struct hall *hall, const struct ensemble *ensemble, bool of_g,
+                      int order, double moments[][REPLICAS]) {
+    double *values = memory_zeroed(hall->bins, sizeof *values);
+    for (size_t bin = 0; bin < hall->bins; bin++) {
+        double z = hall_bin_centre(hall, bin) + ensemble->offset;
+        values[bin] = of_g ? copysign(0.5 - 1 / (1 + portable_exp(fabs(z))), -z) : z;
+    }
+    for (size_t replica = 0; replica < REPLICAS; replica++) {
+        central_moments(ensemble->mass + replica * hall->bins, values, hall->bins, order, replica,
+                        moments);
+        moments[1][replica] += of_g ? 0.5 : 0;
+    }
+    free(values);
+}
+
+static void report_density(const double *mass, size_t bins, double width, const char *name,
+                           size_t row, struct results *results) {
+    double *values = datasets_find(&results->datasets, name)->data;
+    double *errors = results_errors(results, name), estimates[REPLICAS];
+    for (size_t bin = 0; bin < bins; bin++) {
+        for (size_t replica = 0; replica < REPLICAS; replica++)
+            estimates[replica] = mass[replica * bins + bin];
+        values[row * bins + bin] = estimates[0] / width;
+        errors[row * bins + bin] = jackknife_error(estimates) / width;
+    }
+}
+
+void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
+                     const char *const names[3], size_t row, struct results *results) {
+    report_density(ensemble->mass, hall->bins, hall_bin_width(hall), names[0], row, results);
+    const struct regrid *grids[] = {&hall->t_grid, &hall->g_grid};
+    for (size_t i = 0; i < COUNT_OF(grids); i++) {
+        size_t bins = grids[i]->bins;
+        double *mass = memory_zeroed(REPLICAS * bins, sizeof *mass);
+        for (size_t replica = 0; replica < REPLICAS; replica++)
+            regrid_from_z(hall, grids[i], ensemble->mass + replica * hall->bins,
+                          mass + replica * bins);
+        report_density(mass, bins, 1 / (double)bins, names[1 + i], row, results);
+        free(mass);
+    }
+}
+
+void ensemble_nu(const struct hall *hall, const struct ensemble *ensemble, double lambda[REPLICAS],
+                 double nu[REPLICAS]) {
+    for (size_t replica = 0; replica < REPLICAS; replica++) {
+        lambda[replica] = regression_eigenvalue(&ensemble->odd[replica], ODD_POWERS, 0, 1);
+        nu[replica] = portable_log(hall->scale) / portable_log(lambda[replica]);
+    }
+}

@@ -1,0 +1,60 @@
+/* The results at the fixed point. */
+#include "analysis.h"
+
+#include "numeric/portable.h"
+
+#include <math.h>
+
+enum { HIGHEST_MOMENT = 20 };
+
+static void report_moments(const struct hall *hall, const struct ensemble *fixed_point,
+                           struct results *results) {
+    double moments[HIGHEST_MOMENT + 1][REPLICAS], width[REPLICAS], kurtosis[REPLICAS];
+    ensemble_moments(hall, fixed_point, true, HIGHEST_MOMENT, moments);
+    results_estimate(results, "mean_g", 0, moments[1]);
+    int64_t *orders = results_integers(results, "order", SHAPE(HIGHEST_MOMENT));
+    results_reals(results, "moments_g", SHAPE(HIGHEST_MOMENT));
+    double *flat = results_reals(results, "moments_flat", SHAPE(HIGHEST_MOMENT));
+    results_set(results, "moments_g", 0, 0, 0);
+    for (int m = 1; m <= HIGHEST_MOMENT; m++) {
+        orders[m - 1] = m;
+        flat[m - 1] = m % 2 ? 0 : ldexp(1.0 / (m + 1), -m);
+        if (m > 1)
+            results_estimate(results, "moments_g", (size_t)m - 1, moments[m]);
+    }
+    ensemble_moments(hall, fixed_point, false, 4, moments);
+    for (size_t replica = 0; replica < REPLICAS; replica++) {
+        width[replica] = sqrt(moments[2][replica]);
+        kurtosis[replica] = moments[4][replica] / (moments[2][replica] * moments[2][replica]);
+    }
+    results_estimate(results, "std_z", 0, width);
+    results_estimate(results, "kurtosis_z", 0, kurtosis);
+}
+
+static void report_exponents(const struct hall *hall, const struct ensemble *fixed_point,
+                             struct results *results) {
+    double lambda[REPLICAS], nu[REPLICAS], irrelevant[REPLICAS];
+    ensemble_nu(hall, fixed_point, lambda, nu);
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        irrelevant[replica] =
+            portable_log(regression_eigenvalue(&fixed_point->full[replica], POWERS / 2, 1, 2)) /
+            portable_log(hall->scale);
+    results_estimate(results, "lambda", 0, lambda);
+    results_estimate(results, "nu", 0, nu);
+    results_estimate(results, "irrelevant_exponent", 0, irrelevant);
+    results_reference(results, "nu", 2.3329, 3e-4, "this cell, by separate programs");
+    results_note(results, "For comparison, nu is 2.39 in Römer's paper and 2.51(11) in Shaw and "
+                          "Römer's, both for the five-saddle cell, and 2.593(6) for the full "
+                          "network. The manual's page on this method explains the differences.");
+}
+
+void report_fixed_point(const struct hall *hall, const struct ensemble *fixed_point,
+                        struct results *results) {
+    static const char *const densities[] = {"q_z", "p_t", "p_g"};
+    results_reals(results, "q_z", SHAPE(hall->bins));
+    results_reals(results, "p_t", SHAPE(hall->t_grid.bins));
+    results_reals(results, "p_g", SHAPE(hall->g_grid.bins));
+    ensemble_report(hall, fixed_point, densities, 0, results);
+    report_moments(hall, fixed_point, results);
+    report_exponents(hall, fixed_point, results);
+}

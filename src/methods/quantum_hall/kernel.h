@@ -1,0 +1,89 @@
+/* One RG sample draws a height z for each saddle of the cell and a phase for each loop, and gives
+ * the height z' of the super-saddle. G = t^2 = 1 / (1 + e^z).
+ *
+ * Why it is fast: a chunk first draws a pool of heights and phases, one from each of POOL_SIZE
+ * equally likely strata, shuffles it, and computes t, r, cosines and sines once. Each input of a
+ * sample then comes from its own random place in the pool, so 16 samples cost one random offset
+ * and a plain load per input. Each sample has the exact distribution, to O(POOL_SIZE^-2). */
+#pragma once
+
+#include "numeric/random.h"
+#include "numeric/simd.h"
+#include "numeric/tally.h"
+
+enum {
+    POOL_BITS = 12,
+    POOL_SIZE = 1 << POOL_BITS,
+    BUNDLE = 16, /* samples that share their offsets, on every vector path */
+    BLOCK_BUNDLES = 32,
+    BLOCK = BUNDLE * BLOCK_BUNDLES,
+    BRIDGE_SADDLES = 5,
+    BRIDGE_PHASES = 4,
+};
+
+/* The linearised map is measured on the powers 1 to POWERS of u = z / sqrt(z^2 + BASIS_SCALE^2).
+ * The odd powers give nu, and take every sample. All powers together give the irrelevant exponent
+ * and carry errors from step to step; one block in FULL_BASIS_EVERY is enough for that. */
+enum { POWERS = 8, ODD_POWERS = POWERS / 2, BASIS_SCALE = 5, FULL_BASIS_EVERY = 16 };
+
+/* Sums for a regression of f_a(z') on S_b = sum_i f_b(z_i), with n functions. */
+#define REGRESSION_COUNT 0
+#define REGRESSION_IN(n, b) (1 + (b))
+#define REGRESSION_OUT(n, a) (1 + (n) + (a))
+#define REGRESSION_OUT_IN(n, a, b) (1 + 2 * (n) + (a) * (n) + (b))
+#define REGRESSION_IN_IN(n, a, b)                                                                  \
+    (1 + 2 * (n) + (n) * (n) + (a) * ((a) + 1) / 2 + (b)) /* b <= a                                \
+                                                           */
+#define REGRESSION_CELLS(n) REGRESSION_IN_IN(n, n, 0)
+
+/* A stage's tally: both regressions in fixed point, then the histogram of z'. */
+enum {
+    TALLY_ODD = 0,
+    TALLY_FULL = TALLY_ODD + REGRESSION_CELLS(ODD_POWERS),
+    TALLY_HISTOGRAM = TALLY_FULL + REGRESSION_CELLS(POWERS),
+};
+
+/* A stage's input: z is uniform within each of `bins` bins from `low` on. */
+struct hall_input {
+    double low, width;
+    uint64_t bins;
+    double cumulative[]; /* at each bin's upper edge; the last is 1 */
+};
+
+/* The first BUNDLE entries stand again at the end. */
+struct hall_pool {
+    float z[POOL_SIZE + BUNDLE], turns[POOL_SIZE + BUNDLE];
+    float t[POOL_SIZE + BUNDLE], r[POOL_SIZE + BUNDLE], u[POOL_SIZE + BUNDLE];
+    float cosine[POOL_SIZE + BUNDLE], sine[POOL_SIZE + BUNDLE];
+};
+
+struct hall_block {
+    float z[BLOCK];
+    uint16_t offsets[BLOCK_BUNDLES][BRIDGE_SADDLES + BRIDGE_PHASES];
+};
+
+struct hall_workspace {
+    struct hall_pool pool;
+    struct hall_block block;
+    const struct hall_input *input;
+    uint64_t samples, chunks; /* of the stage */
+    int bins;                 /* of the histogram, on -z_max to z_max */
+    float z_max;
+    uint64_t *counts;
+};
+
+/* Fills `z` and `turns`. */
+void hall_pool_draw(struct hall_pool *pool, const struct hall_input *input, struct random *random);
+
+/* Fills the rest of the pool from `z`, which may be infinite, and `turns`. */
+typedef void hall_pool_derive_kernel(struct hall_pool *pool, float z_max);
+SIMD_DECLARE(hall_pool_derive_kernel, hall_pool_derive);
+
+/* Fills the block's `z` from its offsets. */
+typedef void hall_bridge_kernel(const struct hall_pool *pool, struct hall_block *block);
+SIMD_DECLARE(hall_bridge_kernel, hall_bridge);
+
+/* Adds the regressions to `tally`, and the histogram to the workspace's `counts`. */
+typedef void hall_sample_kernel(struct hall_workspace *workspace, struct random *random,
+                                uint64_t samples, tally_cell *tally);
+SIMD_DECLARE(hall_sample_kernel, hall_sample);

@@ -1,5 +1,7 @@
 #include "cli/verbs.h"
 
+#include "lattices.h"
+
 #include "base/text.h"
 #include "methods/method.h"
 
@@ -107,6 +109,11 @@ enum status verb_help(int count, char **words) {
             printf("  %s\n", (*method)->name);
             print_wrapped((*method)->summary, 6);
         }
+        return STATUS_FINISHED;
+    }
+    if (parameter_name_matches(words[0], "lattices") ||
+        parameter_name_matches(words[0], "lattice")) {
+        print_lattices();
         return STATUS_FINISHED;
     }
     const struct method *method = method_find(words[0]);

@@ -1,0 +1,4 @@
+#pragma once
+
+/* For `percrg help lattices`. */
+void print_lattices(void);

@@ -1,0 +1,72 @@
+#include "unit.h"
+
+#include "numeric/random.h"
+#include "numeric/scaling.h"
+
+enum { SIZES = 7 };
+static const struct scaling_omega OMEGA = {1, 2};
+
+/* y = 3 L^1.9 (1 + L^-omega / 2) for L = 256 down to 4, with the given relative error. */
+static void make_points(struct scaling_point *points, double omega, double noise, uint64_t seed) {
+    struct random random = random_create(random_key_create(seed, "scaling", "test"), 0, 0);
+    for (int i = 0; i < SIZES; i++) {
+        double size = 256 >> i, exact = 3 * pow(size, 1.9) * (1 + pow(size, -omega) / 2);
+        double groups[GROUPS], sum = 0;
+        for (int group = 0; group < GROUPS; group++)
+            sum += groups[group] =
+                exact * (1 + noise * sqrt(12.0 * GROUPS) * (random_uniform(&random) - 0.5));
+        points[i] = (struct scaling_point){.size = size, .y = {sum / GROUPS}};
+        for (int group = 0; group < GROUPS; group++)
+            points[i].y[1 + group] = (sum - groups[group]) / (GROUPS - 1);
+    }
+}
+
+TEST(errors_cover_the_true_exponent) {
+    enum { TRIALS = 200 };
+    double squares = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        struct scaling_point points[SIZES];
+        make_points(points, 1 + (double)trial / TRIALS, 1e-3, (uint64_t)trial);
+        struct scaling_fit fit = scaling_power(points, SIZES, OMEGA);
+        double pull = (fit.coefficient[0].value[0] - 1.9) / scaling_error(&fit.coefficient[0]);
+        squares += pull * pull;
+    }
+    assert_near(sqrt(squares / TRIALS), 0.85, 0.3);
+}
+
+TEST(a_stray_small_size_is_left_out) {
+    struct scaling_point points[SIZES];
+    make_points(points, 1.5, 1e-3, 1);
+    for (int replica = 0; replica < REPLICAS; replica++)
+        points[SIZES - 1].y[replica] *= 0.7;
+    struct scaling_fit fit = scaling_power(points, SIZES, OMEGA);
+    assert_true(fit.smallest_size >= 8);
+    assert_near(fit.coefficient[0].value[0], 1.9, 4 * scaling_error(&fit.coefficient[0]));
+}
+
+TEST(a_wrong_form_has_a_low_quality) {
+    struct scaling_point points[SIZES];
+    make_points(points, 1.5, 1e-3, 1);
+    assert_true(scaling_limit(points, SIZES, OMEGA).quality < 1e-6);
+}
+
+TEST(too_few_points_give_no_fit) {
+    struct scaling_point points[SIZES];
+    make_points(points, 1.5, 1e-3, 1);
+    struct scaling_fit fit = scaling_power(points, 3, OMEGA);
+    assert_true(fit.fitted && isnan(fit.quality));
+    points[1].y[5] = NAN;
+    fit = scaling_power(points, 3, OMEGA);
+    assert_true(!fit.fitted && isnan(scaling_error(&fit.coefficient[0])));
+    assert_false(scaling_power(points, 0, OMEGA).fitted);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(errors_cover_the_true_exponent),
+        cmocka_unit_test(a_stray_small_size_is_left_out),
+        cmocka_unit_test(a_wrong_form_has_a_low_quality),
+        cmocka_unit_test(too_few_points_give_no_fit),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

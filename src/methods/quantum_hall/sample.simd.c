@@ -55,8 +55,19 @@ ALWAYS_INLINE void fill_histogram(struct hall_workspace *workspace, struct featu
         vf32_store(features->u + i, basis_variable(z));
     }
     uint64_t *counts = workspace->counts;
-#pragma GCC unroll 8
-    for (int i = 0; i < samples; i++)
+    /* Reading eight bins before the first increment keeps those loads from queueing behind stores
+     * on processors that do not speculate past them. */
+    int i = 0;
+    for (; i + 8 <= samples; i += 8) {
+        uint32_t eight[8];
+        UNROLLED
+        for (int k = 0; k < 8; k++)
+            eight[k] = (uint32_t)((volatile int32_t *)bins)[i + k];
+        UNROLLED
+        for (int k = 0; k < 8; k++)
+            counts[eight[k]]++;
+    }
+    for (; i < samples; i++)
         counts[bins[i]]++;
 }
 

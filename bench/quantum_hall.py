@@ -1,0 +1,49 @@
+"""whole runs of the five-saddle RG, estimators included, beside a NumPy version."""
+import numpy as np
+
+from bench import measure
+
+SAMPLES, STEPS = 10**8, 12
+
+
+def numpy_step(edges: np.ndarray, counts: np.ndarray, samples: int,
+               generator: np.random.Generator) -> np.ndarray:
+    """The paper's step: draw from a histogram, apply its equation, and histogram again."""
+    cumulative = np.concatenate([[0.0], np.cumsum(counts) / counts.sum()])
+    z = np.interp(generator.random((5, samples)), cumulative, edges)
+    t1, t2, t3, t4, t5 = 1 / np.sqrt(1 + np.exp(z))
+    r1, r2, r3, r4, r5 = 1 / np.sqrt(1 + np.exp(-z))
+    e1, e2, e3, e4 = np.exp(2j * np.pi * generator.random((4, samples)))
+    numerator = (t1 * t5 * (r2 * r3 * r4 * e2 - 1) + t2 * t4 * e3 * e4 * (r1 * r3 * r5 / e1 - 1)
+                 + t3 * (t2 * t5 * e3 + t1 * t4 * e4))
+    denominator = ((r3 - r2 * r4 * e2) * (r3 - r1 * r5 * e1)
+                   + (t3 - t4 * t5 * e4) * (t3 - t1 * t2 * e3))
+    g = np.clip(np.abs(numerator / denominator) ** 2, 1e-13, 1 - 1e-13)
+    return np.histogram(np.log((1 - g) / g), len(counts), (edges[0], edges[-1]))[0]
+
+
+def numpy_seconds() -> float:
+    """Per sample, in batches that fit the cache."""
+    batch, batches = 10**4, 50
+    edges = np.linspace(-32, 32, 8193)
+    counts = np.exp(-(edges[1:] + edges[:-1]) ** 2 / 40)
+    generator = np.random.default_rng(1)
+    return measure.time_function(
+        lambda: [numpy_step(edges, counts, batch, generator) for _ in range(batches)]
+    ) / (batch * batches)
+
+
+def run() -> None:
+    baseline = numpy_seconds()
+    measure.report("NumPy", baseline, "sample")
+    keys = f'method = "quantum-hall-rg"; samples = {SAMPLES}; steps = {STEPS};'
+    for path in ("avx512", "avx2", "generic"):
+        try:
+            timing = measure.time_study(keys, repeats=2, env={"PERCRG_SIMD": path})
+        except RuntimeError as error:
+            if "lacks" not in str(error):
+                raise
+            continue
+        measure.report(f"percrg, {path}", timing.cpu / timing.run["samples"], "sample", baseline)
+    seconds = float(measure.time_program("random_numbers").output)
+    measure.report("nine 32-bit random numbers alone, widest path", seconds, "sample", baseline)

@@ -1,0 +1,166 @@
+"""The five-saddle RG, end to end."""
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+from harness import percrg, read_study, refusal, run_study, write_config
+from statistics_checks import assert_agrees, assert_errors_match_scatter
+
+HALL = {"method": "quantum-hall-rg"}
+ONE_STEP = {**HALL, "samples": 2e6, "steps": 1, "shifts": [], "symmetrize": False}
+
+
+def plain_step(z, generator):
+    """The paper's equation in double precision, on independent draws; returns G'."""
+    t1, t2, t3, t4, t5 = 1 / np.sqrt(1 + np.exp(z))
+    r1, r2, r3, r4, r5 = 1 / np.sqrt(1 + np.exp(-z))
+    e1, e2, e3, e4 = np.exp(2j * np.pi * generator.random((4, z.shape[1])))
+    numerator = (t1 * t5 * (r2 * r3 * r4 * e2 - 1) + t2 * t4 * e3 * e4 * (r1 * r3 * r5 / e1 - 1)
+                 + t3 * (t2 * t5 * e3 + t1 * t4 * e4))
+    denominator = ((r3 - r2 * r4 * e2) * (r3 - r1 * r5 * e1)
+                   + (t3 - t4 * t5 * e4) * (t3 - t1 * t2 * e3))
+    return np.abs(numerator / denominator) ** 2
+
+
+@pytest.fixture(scope="module")
+def fixed_point(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fixed_point")
+    return folder / "study.h5", run_study(folder, **HALL, samples=2e7, steps=14)
+
+
+def test_fixed_point_matches_independent_programs(fixed_point):
+    _, study = fixed_point
+    assert study["converged"] == 1 and study["mean_g"] == 0.5
+    assert_agrees(study, "std_z", 2.17133, 3e-5)
+    assert_agrees(study, "kurtosis_z", 3.7736, 2e-4)
+    assert_agrees(study, "moments_g", [0.100771, 0.0166669, 0.0031709], [2e-6, 3e-7, 1e-7],
+                  index=[1, 3, 5])
+    assert_agrees(study, "nu", 2.3329, 3e-4)
+    assert_agrees(study, "irrelevant_exponent", -1.321, 1e-3)
+    assert_agrees(study, "nu_shift", study["nu"], study["nu_error"])
+    assert study["nu_error"] < 1.5e-3 and study["nu_shift_error"] < 5e-3
+
+
+def test_mean_z_grows_with_its_known_transient(fixed_point):
+    _, study = fixed_point
+    ratios = np.array([1.380, 1.380 * 1.350])
+    assert_agrees(study, "nu_n_z", np.array([1, 2]) * np.log(2) / np.log(ratios), 2.5e-3, index=[0, 1])
+
+
+def test_densities_are_consistent(fixed_point):
+    _, study = fixed_point
+    for axis in "ztg":
+        name = "q_z" if axis == "z" else f"p_{axis}"
+        width = study[axis][1] - study[axis][0]
+        assert np.allclose(study["flow_" + name].sum(axis=1) * width, 1, atol=1e-12)
+        assert np.isclose(study[name].sum() * width, 1, atol=1e-12)
+    assert np.array_equal(study["q_z"], study["q_z"][::-1])
+    assert np.isclose(np.mean(study["p_g"] * (study["g"] - 0.5) ** 2), study["moments_g"][1],
+                      atol=1e-5)
+    assert np.isclose(np.mean(study["p_t"] * study["t"] ** 2), 0.5, atol=1e-5)
+    assert np.allclose(study["moments_flat"][[1, 3]], [1 / 12, 1 / 80])
+
+
+def test_three_gaussians_describe_p_t(fixed_point):
+    _, study = fixed_point
+    t, density = (study[name].reshape(100, -1).mean(axis=1) for name in ("t", "p_t"))
+    fit = sum(height * np.exp(-((t - centre) / width) ** 2 / 2) for height, centre, width in zip(
+        study["gaussian_height"], study["gaussian_centre"], study["gaussian_width"]))
+    assert np.isclose(np.sqrt(np.mean((fit - density) ** 2)), study["gaussian_residual"])
+    assert study["gaussian_residual"] < 0.05 * density.max()
+
+
+@pytest.mark.parametrize("keys, draw", [
+    ({"start": "uniform-g"}, lambda u: np.log(1 / u - 1)),
+    ({"start": "uniform-t"}, lambda u: np.log(1 / u ** 2 - 1)),
+    ({"start": "gaussian", "start_z": -1, "start_width": 3}, stats.norm(-1, 3).ppf),
+    ({"start": "value", "start_z": 0.3}, lambda u: np.full_like(u, 0.3)),
+], ids=["uniform-g", "uniform-t", "gaussian", "value"])
+def test_one_step_matches_plain_numpy(keys, draw, tmp_path):
+    study = run_study(tmp_path, **ONE_STEP, **keys, t_bins=20)
+    generator, samples = np.random.default_rng(1), 300_000
+    g = plain_step(draw(generator.random((5, samples))), generator)
+    counts = np.histogram(g, 20, (0, 1))[0]
+    assert_agrees(study, "flow_p_g", counts * 20 / samples, np.sqrt(counts) * 20 / samples, index=1)
+    assert_agrees(study, "flow_mean_g", g.mean(), g.std() / np.sqrt(samples), index=1)
+
+
+def test_no_mass_is_dropped_at_the_edges(tmp_path):
+    study = run_study(tmp_path, **ONE_STEP, z_max=4, bins=16, start="value", start_z=3)
+    generator = np.random.default_rng(2)
+    beyond = np.mean(plain_step(np.full((5, 200_000), 3.0), generator) < 1 / (1 + np.exp(3.5)))
+    assert beyond > 0.5
+    assert_agrees(study, "flow_q_z", beyond / 0.5, np.sqrt(0.25 / 200_000) / 0.5, index=(1, -1))
+
+
+def test_smoothing_is_savitzky_golay(tmp_path):
+    raw = run_study(tmp_path, **ONE_STEP, bins=64, z_max=8)["flow_q_z"][1]
+    smoothed = run_study(tmp_path, **ONE_STEP, bins=64, z_max=8, smoothing=7)["flow_q_z"][1]
+    expected = np.clip(signal.savgol_filter(raw, 7, 2), 0, None)
+    assert np.allclose(smoothed, expected / expected.sum() * 4, rtol=1e-9)
+
+
+def test_the_papers_procedure_runs_away(tmp_path):
+    study = run_study(tmp_path, **HALL, samples=1e6, steps=40, start="uniform-g", histogram="t",
+                      smoothing=21, symmetrize=False, bins=2048, shifts=[0.05], shift_steps=3)
+    assert np.all(np.abs(study["flow_mean_g"][:8] - 0.5) < 0.02)
+    assert abs(study["flow_mean_g"][-1] - 0.5) > 0.45 and "run away" in study["notes"]
+    assert study["last_averaged_step"] < 30 and abs(study["mean_g"] - 0.5) < 0.02
+    assert abs(study["nu_n_g"][-1] - 2.333) < 0.05
+
+
+def test_too_few_steps_are_said_plainly(tmp_path):
+    study = run_study(tmp_path, **HALL, samples=1e6, steps=2, start="value", shifts=[])
+    assert study["converged"] == 0 and "has not converged" in study["notes"]
+    assert "nu_shift" not in study
+
+
+def test_start_from_an_earlier_result(fixed_point, tmp_path):
+    path, earlier = fixed_point
+    study = run_study(tmp_path, **HALL, samples=1e6, steps=1, shifts=[], bins=4096, z_max=24,
+                      start="file", start_file=f"{path}:/study")
+    assert abs(study["flow_std_z"][0] - earlier["std_z"]) < 1e-4
+    assert study["converged"] == 1
+
+
+@pytest.mark.parametrize("keys, words", [
+    ({"bins": 1001}, "even"), ({"smoothing": 4}, "odd"), ({"start": "file"}, "start_file"),
+    ({"start_file": "a.h5"}, "ignored"), ({"shifts": [1e-7]}, "1e-4"),
+    ({"start": "file", "start_file": "missing.h5"}, "missing.h5"),
+    ({"steps": 1000, "bins": 65536}, "fewer steps"),
+])
+def test_refusals(keys, words, tmp_path):
+    assert words in refusal(tmp_path, **HALL, **keys)
+
+
+@pytest.mark.slow
+def test_errors_match_the_scatter_over_seeds(tmp_path):
+    small = {**HALL, "samples": 1e6, "bins": 1024, "t_bins": 20}
+    config = write_config(tmp_path / "seeds.cfg", held={**small, "steps": 14},
+                          free={**small, "steps": 6, "symmetrize": False, "shifts": []})
+    held, free = [], []
+    for seed in range(1, 41):
+        percrg("run", config, "-o", tmp_path / "out.h5", "--fresh", "--set", f"seed={seed}")
+        held.append(read_study(tmp_path / "out.h5", "held"))
+        free.append(read_study(tmp_path / "out.h5", "free"))
+    for name in ("nu", "lambda", "irrelevant_exponent", "std_z", "kurtosis_z", "nu_shift"):
+        assert_errors_match_scatter(held, name)
+    for name, index in (("moments_g", 1), ("moments_g", 19), ("q_z", 512), ("q_z", 650), ("p_g", 0),
+                        ("p_t", 10), ("flow_std_z", 9), ("gaussian_width", 1), ("nu_n_g", 0),
+                        ("nu_n_g", 5), ("nu_n_z", 5), ("nu_n_peak", 5), ("shift_mean_g", (0, 6))):
+        assert_errors_match_scatter(held, name, index)
+    assert_errors_match_scatter(free, "flow_mean_g", 6)
+
+
+@pytest.mark.slow
+def test_a_step_of_1e10_samples_overflows_nothing(fixed_point, tmp_path):
+    path, _ = fixed_point
+    # With so few bins, the middle ones count past 2^32.
+    study = run_study(tmp_path, **{**ONE_STEP, "samples": 1e10}, bins=16, z_max=40,
+                      start="file", start_file=f"{path}:/study")
+    small = run_study(tmp_path, **{**ONE_STEP, "samples": 1e7}, bins=16, z_max=40,
+                      start="file", start_file=f"{path}:/study")
+    assert study["flow_q_z"][1].max() * 5 * 1e10 > 2 ** 32
+    for name in ("flow_std_z", "flow_nu"):
+        assert_agrees(study, name, small[name][1], small[name + "_error"][1], index=1)
+        assert 20 < small[name + "_error"][1] / study[name + "_error"][1] < 50

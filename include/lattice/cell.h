@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "methods/parameter.h"
+#include "base/value.h"
 
 /* What is occupied at random, the cell's "elements": every vertex, terminals too, or every bond. */
 enum cell_model { CELL_SITE, CELL_BOND };

@@ -141,9 +141,9 @@ static bool read_graph(struct cell *cell, const struct value *graph, struct erro
     const struct value *cross = value_member(graph, "cross_terminals");
     const struct value *positions = value_member(graph, "positions");
     cell->has_cross_terminals = cross != NULL;
-    return read_scale(cell, parameter_value(graph, "scale"), error) &&
-           read_bonds(cell, parameter_value(graph, "bonds"), error) &&
-           read_terminals(cell, parameter_value(graph, "terminals"), CELL_LEFT, CELL_RIGHT,
+    return read_scale(cell, value_member(graph, "scale"), error) &&
+           read_bonds(cell, value_member(graph, "bonds"), error) &&
+           read_terminals(cell, value_member(graph, "terminals"), CELL_LEFT, CELL_RIGHT,
                           error) &&
            (!cross || read_terminals(cell, cross, CELL_BOTTOM, CELL_TOP, error)) &&
            check_connected(cell, graph, error) &&

@@ -1,0 +1,173 @@
+/* The cells that a study asks for, and whether they are within reach. */
+#include "exact.h"
+
+#include "base/text.h"
+#include "lattice/lattice.h"
+#include "numeric/portable.h"
+
+#include <math.h>
+
+/* Of a user's graph, over all steps. Reaching it takes under a second. */
+enum { MOST_GRAPH_STATES = 5000000 };
+
+/* The b x b cells of one lattice and model, for one direction or for two. */
+struct family {
+    const char *lattice;
+    enum cell_model model;
+    bool two_directions;
+    struct cell *(*create)(size_t b);
+    int64_t largest;
+    /* Measured: the most states of a step at b = 11, and their growth with each further row. */
+    double states_at_11, growth;
+};
+
+static const struct family FAMILIES[] = {
+    {"square", CELL_SITE, false, cell_square_site, 17, 4.0e4, 2.81},
+    {"square", CELL_SITE, true, cell_square_site, 14, 3.0e5, 3.13},
+    {"square", CELL_BOND, false, cell_square_bond, 15, 1.5e5, 3.61},
+    {"triangular", CELL_SITE, false, cell_triangular_site, 17, 3.0e4, 2.81},
+    {"triangular", CELL_SITE, true, cell_triangular_site, 14, 2.2e5, 3.13},
+};
+
+static enum cell_model model_of(const struct exact *exact) {
+    return parameter_choice(exact->parameters, "model") == MODEL_SITE ? CELL_SITE : CELL_BOND;
+}
+
+static enum cell_rule rule_of(const struct exact *exact) {
+    return parameter_choice(exact->parameters, "spanning");
+}
+
+static bool lattice_is(const struct exact *exact, const char *name) {
+    const struct value *lattice = parameter_value(exact->parameters, "lattice");
+    return lattice->kind == VALUE_TEXT && text_equal(lattice->text, name);
+}
+
+static struct exact_cell *add_cell(struct exact *exact, const struct cell *cell, struct plan plan) {
+    struct exact_cell *added = &exact->cells[exact->count++];
+    *added = (struct exact_cell){
+        .scale = cell->scale, .plan = plan, .layout = residue_layout_create(plan.count)};
+    return added;
+}
+
+static bool add_graph(struct exact *exact, const struct cell *cell, enum cell_rule rule,
+                      const struct value *key, struct error *error) {
+    if (cell_element_count(cell) > MOST_ELEMENTS)
+        return REFUSE(error, key,
+                      "%zu %ss are out of reach; give at most %d, or use method = "
+                      "\"monte-carlo-rg\"",
+                      cell_element_count(cell), parameter_text(exact->parameters, "model"),
+                      MOST_ELEMENTS);
+    struct exact_cell *added = add_cell(exact, cell, plan_create_narrow(cell, rule));
+    added->transfer = transfer_create(&added->plan, MOST_GRAPH_STATES, NULL);
+    if (!added->transfer)
+        return REFUSE(error, key,
+                      "this graph is out of reach: the best sweep found must follow %zu vertices "
+                      "at once, in too many states; use a narrower graph, or method = "
+                      "\"monte-carlo-rg\"",
+                      added->plan.width);
+    added->most_states = (double)added->transfer->most_states;
+    added->total_states = (double)added->transfer->total_states;
+    return true;
+}
+
+static bool read_graph(struct exact *exact, const struct value *key, struct error *error) {
+    if (!lattice_is(exact, "square"))
+        return REFUSE(error, parameter_value(exact->parameters, "lattice"),
+                      "it would be ignored, as the cell is a graph of its own; remove it");
+    struct cell *cell = cell_read(key, model_of(exact), error);
+    bool read = cell &&
+                cell_check_rule(cell, rule_of(exact),
+                                parameter_value(exact->parameters, "spanning"), error) &&
+                add_graph(exact, cell, rule_of(exact), key, error);
+    cell_destroy(cell);
+    return read;
+}
+
+/* Two of three sites are occupied if site 0 is joined to another, or site 1 to site 2. */
+static bool read_majority(struct exact *exact, const struct value *key, struct error *error) {
+    if (!lattice_is(exact, "triangular") || model_of(exact) != CELL_SITE)
+        return REFUSE(error, key, "this cell needs lattice = \"triangular\"; model = \"site\";");
+    if (rule_of(exact) != CELL_RULE_GIVEN)
+        return REFUSE(error, parameter_value(exact->parameters, "spanning"),
+                      "it would be ignored, as a majority has no direction; remove it");
+    const unsigned terminals[] = {CELL_LEFT, CELL_RIGHT | CELL_BOTTOM, CELL_RIGHT | CELL_TOP};
+    struct cell *cell = cell_create(CELL_SITE, sqrt(3), 3, 3);
+    for (uint32_t site = 0; site < 3; site++) {
+        cell->vertices[site].terminals = terminals[site];
+        cell->bonds[site] = (struct cell_bond){site, (site + 1) % 3};
+    }
+    bool read = add_graph(exact, cell, CELL_RULE_EITHER, key, error);
+    cell_destroy(cell);
+    return read;
+}
+
+static const struct family *find_family(const struct exact *exact, struct error *error) {
+    bool two_directions = rule_of(exact) != CELL_RULE_GIVEN, other_rule = false;
+    for (const struct family *family = FAMILIES; family < FAMILIES + COUNT_OF(FAMILIES); family++)
+        if (lattice_is(exact, family->lattice) && family->model == model_of(exact)) {
+            if (family->two_directions == two_directions)
+                return family;
+            other_rule = true;
+        }
+    if (other_rule)
+        value_error(error, parameter_value(exact->parameters, "spanning"),
+                    "the self-dual bond cell has terminals for one direction only; use \"given\"");
+    else
+        value_error(error,
+                    parameter_value(exact->parameters,
+                                    lattice_is(exact, "triangular") ? "model" : "lattice"),
+                    "exact b x b cells exist for \"square\" sites and bonds and \"triangular\" "
+                    "sites; for others write the graph as `cell`, or use method = "
+                    "\"monte-carlo-rg\"");
+    return NULL;
+}
+
+static void add_size(struct exact *exact, const struct family *family, size_t b) {
+    struct cell *cell = family->create(b);
+    struct exact_cell *added = add_cell(exact, cell, plan_create(cell, rule_of(exact), NULL));
+    cell_destroy(cell);
+    added->plan.period = family->model == CELL_SITE ? b : 2 * b - 1;
+    added->most_states = family->states_at_11 * portable_pow(family->growth, (double)b - 11);
+    /* The first and last columns have fewer. */
+    added->total_states = 0.75 * added->most_states * (double)added->plan.count;
+    added->stored_states = 1.2 * added->most_states * (double)added->plan.period;
+}
+
+static bool read_sizes(struct exact *exact, const struct value *list, struct error *error) {
+    bool wanted[MOST_CELLS] = {0};
+    const struct family *family = find_family(exact, error);
+    if (!family)
+        return false;
+    for (size_t i = 0; i < list->count; i++) {
+        const struct value *size = list->items[i];
+        if (!value_is_number(size) || size->real != floor(size->real) || size->real < 2)
+            return REFUSE(error, size,
+                          "give whole sizes b from 2; or, alone, \"majority\" or a "
+                          "graph " CELL_GRAPH_HELP);
+        if (size->real > (double)family->largest)
+            return REFUSE(error, size,
+                          "b = %.40s is out of reach: the largest exact cell of this kind has "
+                          "b = %d; for larger ones use method = \"monte-carlo-rg\"",
+                          size->text, (int)family->largest);
+        wanted[(size_t)size->real] = true;
+    }
+    for (size_t b = 0; b < MOST_CELLS; b++)
+        if (wanted[b])
+            add_size(exact, family, b);
+    return true;
+}
+
+bool exact_read_cells(struct exact *exact, struct error *error) {
+    const struct value *list = parameter_value(exact->parameters, "cell"), *first = list->items[0];
+    if (list->count == 1 && first->kind == VALUE_GROUP) {
+        exact->kind = EXACT_GRAPH;
+        return read_graph(exact, first, error);
+    }
+    if (list->count == 1 && first->kind == VALUE_TEXT &&
+        parameter_name_matches(first->text, "majority")) {
+        exact->kind = EXACT_MAJORITY;
+        return read_majority(exact, first, error);
+    }
+    exact->kind = EXACT_SIZES;
+    return read_sizes(exact, list, error);
+}

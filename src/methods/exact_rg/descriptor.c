@@ -1,0 +1,127 @@
+/* exact-rg: the exact recursion of a cell. A stage is one cell; a chunk is one pass through its
+ * transfer matrix, which gives TRANSFER_LANES of the residues that fix the polynomial. */
+#include "exact.h"
+
+#include <stdio.h>
+
+/* Per state. The bytes are those of its transitions and, while they are made, its key and index. */
+static const double EVALUATION_SECONDS = 4e-9, TABLE_SECONDS = 2e-7, TABLE_BYTES = 40;
+
+struct workspace {
+    const struct exact_cell *cell;
+    struct transfer *own_transfer;
+    struct lanes *weights;
+};
+
+static void destroy(void *model) {
+    struct exact *exact = model;
+    for (size_t i = 0; i < exact->count; i++) {
+        plan_free(&exact->cells[i].plan);
+        transfer_destroy(exact->cells[i].transfer);
+    }
+    free(exact);
+}
+
+static bool check_flow(const struct value *parameters, struct error *error) {
+    enum { MOST_FLOW_VALUES = 100000 };
+    const struct value *starts = parameter_value(parameters, "start");
+    return starts->count * (size_t)parameter_integer(parameters, "steps") <= MOST_FLOW_VALUES ||
+           REFUSE(error, starts, "the starts times the steps exceed %d; use fewer of either",
+                  MOST_FLOW_VALUES);
+}
+
+static void *create(const struct value *parameters, struct error *error) {
+    struct exact *exact = memory_zeroed(1, sizeof *exact);
+    exact->parameters = parameters;
+    if (check_flow(parameters, error) && exact_read_cells(exact, error))
+        return exact;
+    destroy(exact);
+    return NULL;
+}
+
+static size_t stage_count(const void *model) {
+    const struct exact *exact = model;
+    return exact->count;
+}
+
+static void stage_describe(const void *model, size_t index, struct stage *stage) {
+    const struct exact *exact = model;
+    const struct exact_cell *cell = &exact->cells[index];
+    snprintf(stage->name, sizeof stage->name, "cell b = %g", cell->scale);
+    stage->groups = 1;
+    stage->cells = cell->layout.values;
+    stage->chunks = (cell->layout.values + TRANSFER_LANES - 1) / TRANSFER_LANES;
+    stage->samples = cell->total_states * (double)stage->chunks;
+    stage->seconds = stage->samples * EVALUATION_SECONDS + cell->stored_states * TABLE_SECONDS;
+    stage->thread_bytes =
+        2 * cell->most_states * sizeof(struct lanes) + cell->stored_states * TABLE_BYTES;
+    stage->size_key = "cell";
+}
+
+static void *workspace_create(const void *model, size_t index, const struct buffer *input) {
+    (void)input;
+    const struct exact *exact = model;
+    struct workspace *workspace = memory_zeroed(1, sizeof *workspace);
+    workspace->cell = &exact->cells[index];
+    return workspace;
+}
+
+/* Built within a chunk, so that a stop need not wait for it. NULL if the chunk is cancelled. */
+static const struct transfer *prepare(struct workspace *workspace, const struct chunk *chunk) {
+    const struct exact_cell *cell = workspace->cell;
+    if (!cell->transfer && !workspace->own_transfer)
+        workspace->own_transfer = transfer_create(&cell->plan, SIZE_MAX, chunk);
+    const struct transfer *transfer = cell->transfer ? cell->transfer : workspace->own_transfer;
+    if (!transfer && !chunk_cancelled(chunk))
+        fatal("internal error: a state of the cell b = %g does not fit its key", cell->scale);
+    if (transfer && !workspace->weights)
+        workspace->weights = memory_aligned(2 * transfer->most_states, sizeof(struct lanes));
+    return transfer;
+}
+
+static void run_chunk(void *argument, const struct chunk *chunk, tally_cell *tally) {
+    struct workspace *workspace = argument;
+    const struct residue_layout *layout = &workspace->cell->layout;
+    const struct transfer *transfer = prepare(workspace, chunk);
+    if (!transfer)
+        return;
+    size_t first = chunk->index * TRANSFER_LANES;
+    struct lanes primes, points, sums;
+    for (size_t lane = 0; lane < TRANSFER_LANES; lane++) {
+        size_t value = (first + lane) % layout->values;
+        primes.lane[lane] = layout->primes[value / layout->points];
+        points.lane[lane] = (uint32_t)(value % layout->points);
+    }
+    if (!SIMD_SELECT(transfer_evaluate)(transfer, &primes, &points, workspace->weights, chunk,
+                                        &sums)) {
+        free(workspace->weights);
+        workspace->weights = NULL;
+        return;
+    }
+    for (size_t lane = 0; lane < TRANSFER_LANES && first + lane < layout->values; lane++)
+        tally[first + lane] += sums.lane[lane];
+}
+
+static void workspace_destroy(void *argument) {
+    struct workspace *workspace = argument;
+    transfer_destroy(workspace->own_transfer);
+    free(workspace->weights);
+    free(workspace);
+}
+
+const struct method exact_rg = {
+    .name = "exact-rg",
+    .summary = "The real-space RG of percolation on small cells: the exact recursion R(p), its "
+               "fixed points and flow, and the exponent nu.",
+    .unit = "state updates",
+    .parameters = exact_parameters,
+    .results = exact_results,
+    .create = create,
+    .destroy = destroy,
+    .stage_count = stage_count,
+    .stage_describe = stage_describe,
+    .workspace_create = workspace_create,
+    .run_chunk = run_chunk,
+    .workspace_destroy = workspace_destroy,
+    .analyse = exact_analyse,
+};

@@ -1,0 +1,219 @@
+/* The counts give R(p) without bias, but a slope needs smoothing. The probit of R is nearly a
+ * straight line in logit p, so a short polynomial holds it far within the noise. */
+#include "curve.h"
+
+#include "base/memory.h"
+#include "numeric/fit.h"
+#include "numeric/portable.h"
+
+#include <math.h>
+
+enum { MOST_NODES = 32, FEWEST_TERMS = 4, STENCIL = 4 };
+/* The fit leaves out this much at either end. */
+static const double TAIL = 0.01, TAIL_COUNT = 10;
+
+static double normal_density(double z) {
+    return portable_exp(-z * z / 2) * (M_2_SQRTPI * M_SQRT1_2 / 2);
+}
+
+static double logit(double p) {
+    return portable_log(p / (1 - p));
+}
+
+/* Newton's method, which from 0 approaches without overshooting. */
+static double probit_from(double r, double z) {
+    if (!(r > 0 && r < 1))
+        return NAN;
+    double change = 1;
+    for (int i = 0; i < 64 && fabs(change) > 1e-8; i++) {
+        change = (r - portable_normal_cdf(z)) / normal_density(z);
+        z += change;
+    }
+    return z;
+}
+
+static const double *measured_row(const struct curve *curve, int replica) {
+    return curve->measured + (size_t)replica * (curve->levels + 1);
+}
+
+/* With Sheppard's correction for the width of a level. */
+static void accumulate(struct curve *curve, const double *counts, int replica) {
+    size_t levels = curve->levels;
+    double *row = curve->measured + (size_t)replica * (levels + 1), sum = 0, squares = 0;
+    for (size_t k = 0; k < levels; k++) {
+        row[k + 1] = row[k] + counts[k];
+        sum += counts[k] * ((double)k + 0.5);
+    }
+    double spanning = row[levels], total = spanning + counts[levels], mean = sum / spanning;
+    for (size_t k = 0; k < levels; k++) {
+        squares += counts[k] * ((double)k + 0.5 - mean) * ((double)k + 0.5 - mean);
+        row[k + 1] /= total;
+    }
+    if (replica == 0)
+        curve->samples = total;
+    curve->mean[replica] = mean / (double)levels;
+    curve->width[replica] = sqrt(squares / (curve->samples - 1) - 1.0 / 12) / (double)levels;
+}
+
+static double polynomial(const struct curve *curve, int replica, double p, double *slope) {
+    double x = (logit(p) - curve->centre) / curve->scale, value = 0, derivative = 0;
+    for (size_t k = curve->terms; k-- > 0;) {
+        derivative = derivative * x + value;
+        value = value * x + curve->coefficients[replica][k];
+    }
+    if (slope)
+        *slope = derivative / (curve->scale * p * (1 - p));
+    return value;
+}
+
+/* The levels that the fit reads. */
+struct nodes {
+    size_t count, level[MOST_NODES];
+    double p[MOST_NODES], probit[MOST_NODES];
+    double powers[MOST_NODES * CURVE_MOST_TERMS];
+};
+
+static void choose_nodes(const struct curve *curve, struct nodes *nodes) {
+    const double *r = curve->measured;
+    double tail = fmax(TAIL, TAIL_COUNT / curve->samples);
+    size_t first = 1, end = curve->levels;
+    while (first < end && r[first] < tail)
+        first++;
+    while (end > first && r[end - 1] > 1 - tail)
+        end--;
+    /* Chi-square needs some counts between neighbours. */
+    size_t most = (size_t)fmin(MOST_NODES, 6 + curve->samples / 100);
+    nodes->count = end - first < most ? end - first : most;
+    for (size_t i = 0; nodes->count > 1 && i < nodes->count; i++) {
+        nodes->level[i] = first + i * (end - 1 - first) / (nodes->count - 1);
+        nodes->p[i] = (double)nodes->level[i] / (double)curve->levels;
+        nodes->probit[i] = probit_from(r[nodes->level[i]], 0);
+    }
+}
+
+/* More samples resolve more terms. */
+static void choose_terms(struct curve *curve, struct nodes *nodes) {
+    size_t wanted = curve->samples < 3e4 ? FEWEST_TERMS : curve->samples < 1e8 ? 6 : 8;
+    curve->terms = wanted < nodes->count ? wanted : nodes->count;
+    curve->low = nodes->p[0];
+    curve->high = nodes->p[nodes->count - 1];
+    curve->centre = (logit(curve->high) + logit(curve->low)) / 2;
+    curve->scale = (logit(curve->high) - logit(curve->low)) / 2;
+    for (size_t i = 0; i < nodes->count; i++) {
+        double x = (logit(nodes->p[i]) - curve->centre) / curve->scale, power = 1;
+        for (size_t k = 0; k < curve->terms; k++, power *= x)
+            nodes->powers[i * curve->terms + k] = power;
+    }
+}
+
+/* Turns changes of the probits at the nodes into changes of the count + 1 masses around them. */
+static void to_masses(const double *density, size_t count, const double *changes, size_t stride,
+                      double *masses) {
+    for (size_t i = 0; i <= count; i++)
+        masses[i * stride] = (i < count ? density[i] * changes[i * stride] : 0) -
+                             (i > 0 ? density[i - 1] * changes[(i - 1) * stride] : 0);
+}
+
+/* Values of R share their realizations, but the masses between nodes are multinomial. So the
+ * masses are fitted, with weights from the plain fit that replica 0 holds on entry. */
+static bool fit_masses(struct curve *curve, const struct nodes *nodes) {
+    size_t count = nodes->count, terms = curve->terms;
+    double density[MOST_NODES], probits[MOST_NODES], y[MOST_NODES + 1], sigma[MOST_NODES + 1];
+    double design[(MOST_NODES + 1) * CURVE_MOST_TERMS], before = 0;
+    for (size_t i = 0; i < count; i++) {
+        double z = polynomial(curve, 0, nodes->p[i], NULL), r = portable_normal_cdf(z);
+        density[i] = normal_density(z);
+        sigma[i] = sqrt((r - before) / curve->samples);
+        before = r;
+    }
+    sigma[count] = sqrt((1 - before) / curve->samples);
+    for (size_t k = 0; k < terms; k++)
+        to_masses(density, count, nodes->powers + k, terms, design + k);
+    double chi_square = NAN;
+    for (int replica = REPLICAS - 1; replica >= 0; replica--) {
+        for (size_t i = 0; i < count; i++)
+            probits[i] =
+                probit_from(measured_row(curve, replica)[nodes->level[i]], nodes->probit[i]);
+        to_masses(density, count, probits, 1, y);
+        fit_linear((struct fit_data){count + 1, y, sigma}, design, terms,
+                   curve->coefficients[replica], &chi_square);
+    }
+    curve->quality = fit_quality(chi_square, (long)(count - terms));
+    return isfinite(chi_square);
+}
+
+void curve_create(struct curve *curve, const double *counts, size_t levels) {
+    *curve = (struct curve){.levels = levels,
+                            .measured = memory_zeroed(REPLICAS * (levels + 1), sizeof(double))};
+    for (int replica = 0; replica < REPLICAS; replica++)
+        accumulate(curve, counts + (size_t)replica * (levels + 1), replica);
+    struct nodes nodes = {0};
+    choose_nodes(curve, &nodes);
+    if (nodes.count < FEWEST_TERMS)
+        return;
+    choose_terms(curve, &nodes);
+    curve->fitted = fit_linear((struct fit_data){nodes.count, nodes.probit}, nodes.powers,
+                               curve->terms, curve->coefficients[0], NULL) &&
+                    fit_masses(curve, &nodes);
+}
+
+void curve_free(struct curve *curve) {
+    free(curve->measured);
+}
+
+/* A cubic through the probits of four levels; `part` counts from the second. `guesses` are
+ * starting values, and are updated. */
+static double interpolate_probits(const double *r, double part, double guesses[STENCIL]) {
+    double z = 0;
+    for (int i = 0; i < STENCIL; i++) {
+        double term = guesses[i] = probit_from(r[i], guesses[i]);
+        for (int j = 0; j < STENCIL; j++)
+            if (j != i)
+                term *= (part + 1 - j) / (i - j);
+        z += term;
+    }
+    return fmin(r[2], fmax(r[1], portable_normal_cdf(z)));
+}
+
+void curve_values(const struct curve *curve, double p, double values[REPLICAS]) {
+    size_t k = (size_t)(p * (double)curve->levels);
+    double part = p * (double)curve->levels - (double)k, guesses[STENCIL] = {0};
+    double tail = TAIL_COUNT / curve->samples;
+    bool smooth = k > 0 && k + 2 <= curve->levels && curve->measured[k - 1] >= tail &&
+                  curve->measured[k + 2] <= 1 - tail;
+    for (int replica = 0; replica < REPLICAS; replica++) {
+        const double *r = measured_row(curve, replica) + k;
+        values[replica] = part == 0 ? r[0]
+                          : smooth  ? interpolate_probits(r - 1, part, guesses)
+                                    : r[0] + part * (r[1] - r[0]);
+    }
+}
+
+double curve_slope(const struct curve *curve, int replica, double p) {
+    if (!curve->fitted)
+        return NAN;
+    double slope, z = polynomial(curve, replica, p, &slope);
+    return normal_density(z) * slope;
+}
+
+static double excess(const struct curve *curve, const struct curve *other, int replica, double p) {
+    double z = polynomial(curve, replica, p, NULL);
+    if (other)
+        return z - polynomial(other, replica, p, NULL);
+    return isnan(z) ? z : portable_normal_cdf(z) - p;
+}
+
+double curve_crossing(const struct curve *curve, const struct curve *other, int replica) {
+    if (!curve->fitted || (other && !other->fitted))
+        return NAN;
+    double low = other ? fmax(curve->low, other->low) : curve->low;
+    double high = other ? fmin(curve->high, other->high) : curve->high;
+    if (!(low < high && excess(curve, other, replica, low) < 0 &&
+          excess(curve, other, replica, high) > 0))
+        return NAN;
+    while (high - low > 1e-14) {
+        double middle = (low + high) / 2;
+        *(excess(curve, other, replica, middle) < 0 ? &low : &high) = middle;
+    }
+    return (low + high) / 2;
+}

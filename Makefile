@@ -47,11 +47,15 @@ C_FILES := src/main.c $(SOURCES) $(wildcard tests/*/*.c bench/*.c)
 HEADERS := $(wildcard include/*/*.h src/*/*.h src/*/*/*.h tests/*/*.h bench/*.h)
 scripts_for = $(shell grep -lsE '^.!.*$(1)' tools/* tests/*.sh jobs/* .ci/run)
 
-.PHONY: all units test test-slow test-slurm test-sanitize lint format bench demo clean
+.PHONY: all print-includes programs units test test-slow test-slurm test-sanitize lint format bench demo clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/percrg
+all: $(BUILD)/percrg $(BUILD)/percrg-slurm
+
+$(BUILD)/percrg-slurm: tools/percrg-slurm
+	@mkdir -p $(@D)
+	cp $< $@
 
 $(BUILD)/percrg: $(BUILD)/obj/src/main.o $(BUILD)/libpercrg.a
 	$(LINK) -o $@ $^ $(LIBS)
@@ -87,6 +91,8 @@ $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(call objects_of,$(wildcard bench/*.si
 	$(LINK) -o $@ $^ $(LIBS)
 
 units: all $(UNIT_TESTS)
+
+programs: units $(BENCH_PROGRAMS)
 
 PYTEST = PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
 
@@ -125,6 +131,9 @@ bench: all $(BENCH_PROGRAMS)
 
 demo: all
 	tools/demo $(BUILD)
+
+print-includes:
+	@echo $(CPPFLAGS) $(INCLUDES)
 
 clean:
 	$(RM) -r $(BUILD)

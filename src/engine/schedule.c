@@ -113,7 +113,8 @@ bool schedule_next(struct schedule *schedule, size_t index, bool ahead, double l
     struct holder *holder = &schedule->holders[index];
     if (!schedule->undone || holder->stale)
         return false;
-    if (schedule->pending) {
+    bool is_copy = !schedule->pending;
+    if (!is_copy) {
         double target = lease_target(schedule, holder, longest);
         bool idle_thread = holder->chunks < (uint64_t)holder->threads;
         /* The last chunks go to whoever is free first. */
@@ -128,7 +129,8 @@ bool schedule_next(struct schedule *schedule, size_t index, bool ahead, double l
     }
     lease->id = schedule->leases++;
     holder->chunks += lease_size(lease);
-    buffer_append(&holder->held, &(struct held_lease){.lease = *lease, .given = now},
+    buffer_append(&holder->held,
+                  &(struct held_lease){.lease = *lease, .given = now, .is_copy = is_copy},
                   sizeof(struct held_lease));
     return true;
 }
@@ -151,7 +153,9 @@ bool schedule_settle(struct schedule *schedule, size_t index, const struct reply
     held(holder)[at] = held(holder)[count - 1];
     buffer_truncate(&holder->held, (count - 1) * sizeof answered);
     if (answered.stale) {
-        holder->stale--;
+        /* Others had to finish the stage for it, so it is slower than was thought. */
+        if (--holder->stale == 0 && !answered.is_copy)
+            learn_speed(schedule, holder, fmin(3 * holder->slowness, 1e6));
         return false;
     }
     *lease = answered.lease;

@@ -7,6 +7,7 @@ struct held_lease {
     struct lease lease;
     double given;
     int copies; /* how often it has been given to others as well */
+    bool is_copy;
     bool stale; /* from an earlier stage */
 };
 

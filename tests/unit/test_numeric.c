@@ -1,0 +1,169 @@
+#include "base/memory.h"
+#include "methods/tallies.h"
+#include "numeric/fit.h"
+#include "numeric/portable.h"
+#include "numeric/random_vector.h"
+#include "unit.h"
+
+static struct random test_random(const char *name) {
+    return random_create(random_key_create(1, "test", name), 0, 0);
+}
+
+TEST(generators_match_their_published_vectors) {
+    struct random philox = random_create((struct random_key){{0, 0}}, 0, 0);
+    assert_int_equal(philox.state[0], 0x16554d9eca36314cULL);
+    assert_int_equal(philox.state[3], 0x7e68b68aec7ba23bULL);
+    struct random xoshiro = {{1, 2, 3, 4}};
+    assert_int_equal(random_next(&xoshiro), 41943041);
+    assert_int_equal(random_next(&xoshiro), 58720359);
+    assert_int_equal(random_next(&xoshiro), 3588806011781223);
+}
+
+TEST(keys_tell_their_parts_apart) {
+    struct random_key keys[] = {random_key_create(1, "ab", "c"), random_key_create(1, "a", "bc"),
+                                random_key_create(2, "ab", "c"), random_key_create(1, "c", "ab")};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        for (size_t j = 0; j < i; j++)
+            assert_int_not_equal(keys[i].words[0], keys[j].words[0]);
+}
+
+TEST(lanes_equal_scalar_generators) {
+    struct random_key key = random_key_create(1, "test", "lanes");
+    struct random_lanes lanes;
+    uint64_t words[4 * RANDOM_LANES];
+    random_lanes_seed(&lanes, key, 5, 100);
+    random_lanes_fill(&lanes, words, COUNT_OF(words));
+    for (int lane = 0; lane < RANDOM_LANES; lane++) {
+        struct random scalar = random_create(key, 5, 100 + lane);
+        for (size_t i = lane; i < COUNT_OF(words); i += RANDOM_LANES)
+            assert_int_equal(words[i], random_next(&scalar));
+    }
+}
+
+TEST(elementary_functions_match_libm) {
+    struct random random = test_random("functions");
+    for (int i = 0; i < 20000; i++) {
+        double x = 2 * random_uniform(&random) - 1;
+        assert_near(portable_exp(700 * x) / exp(700 * x), 1, 1e-15);
+        assert_near(portable_log(exp(50 * x)) / log(exp(50 * x)), 1, 1e-15);
+        assert_near(portable_normal_cdf(9 * x), erfc(-9 * x * M_SQRT1_2) / 2, 5e-15);
+        float y = (float)(80 * x), positive = expf(y), turn = (float)x;
+        vf32 cosine, sine;
+        vf32_turn(vf32_all(turn), &cosine, &sine);
+        assert_near(vf32_exp(vf32_all(y))[0] / exp((double)y), 1, 3e-7);
+        assert_near(vf32_log(vf32_all(positive))[0], log((double)positive), 2e-7 * (1 + fabsf(y)));
+        assert_near(cosine[0], cos(2 * M_PI * turn), 2e-7);
+        assert_near(sine[0], sin(2 * M_PI * turn), 2e-7);
+    }
+    assert_true(portable_exp(-INFINITY) == 0 && portable_log(0) == -INFINITY);
+    assert_true(isnan(portable_log(-1)) && isnan(portable_exp(NAN)));
+}
+
+TEST(packed_tallies_add_exactly) {
+    enum { CELLS = 3000 };
+    struct random random = test_random("pack");
+    static tally_cell cells[CELLS], sum[CELLS], expected[CELLS];
+    for (int round = 0; round < 50; round++) {
+        for (int i = 0; i < CELLS; i++) {
+            tally_cell wide = (int64_t)random_next(&random) * ((tally_cell)1 << 56) + i;
+            cells[i] = random_below(&random, 50) < (uint64_t)round
+                           ? wide >> random_below(&random, 120)
+                           : 0;
+            expected[i] += cells[i];
+        }
+        struct buffer packed = {0};
+        tally_pack(cells, CELLS, &packed);
+        assert_true(tally_add_packed(sum, CELLS, packed.data, packed.size));
+        assert_memory_equal(sum, expected, sizeof sum);
+        assert_true(round == 0 || !tally_add_packed(cells, CELLS / 2, packed.data, packed.size));
+        buffer_free(&packed);
+    }
+    assert_false(tally_add_packed(sum, CELLS, "\x80", 1));
+}
+
+TEST(ranges_behave_as_a_set) {
+    enum { SIZE = 200 };
+    struct random random = test_random("ranges");
+    for (int round = 0; round < 50; round++) {
+        struct ranges set = {0};
+        bool member[SIZE + 8] = {0};
+        uint64_t size = 0;
+        for (int i = 0; i < 300; i++) {
+            uint64_t first = random_below(&random, SIZE),
+                     end = first + 1 + random_below(&random, 5);
+            struct range gap = {first, first};
+            while (gap.first < end && member[gap.first])
+                gap.end = ++gap.first;
+            while (gap.end < end && !member[gap.end])
+                gap.end++;
+            struct range found = ranges_first_gap(&set, (struct range){first, end});
+            assert_memory_equal(&found, &gap, sizeof gap);
+            bool is_free = gap.end - gap.first == end - first;
+            assert_int_equal(ranges_add(&set, (struct range){first, end}), is_free);
+            for (uint64_t at = first; is_free && at < end; at++, size++)
+                member[at] = true;
+        }
+        assert_int_equal(ranges_size(&set), size);
+        ranges_free(&set);
+    }
+}
+
+/* For a mean, the jackknife must give the textbook error, with few chunks too. */
+TEST(jackknife_of_a_mean_is_its_standard_error) {
+    struct random random = test_random("jackknife");
+    for (uint64_t chunks = 1; chunks <= GROUPS; chunks++) {
+        struct stage_tally *tally = stage_tally_create("stage", chunks, GROUPS, 2, 0);
+        double sum = 0, squares = 0, n = (double)chunks, means[REPLICAS];
+        for (uint64_t chunk = 0; chunk < chunks; chunk++) {
+            tally_cell cells[] = {1, random_below(&random, 1000)};
+            tally_pack(cells, 2, &tally->packed[chunk]);
+            sum += (double)cells[1];
+            squares += (double)(cells[1] * cells[1]);
+        }
+        const struct stage_tally *stages[] = {tally};
+        double *rows = history_replicas(&(struct history){.count = 1, .stages = stages}, 0);
+        for (int replica = 0; replica < REPLICAS; replica++)
+            means[replica] = rows[2 * replica + 1] / rows[2 * replica];
+        if (chunks == 1)
+            assert_true(isnan(jackknife_error(means)));
+        else
+            assert_near(jackknife_error(means), sqrt((squares - sum * sum / n) / n / (n - 1)),
+                        1e-9);
+        free(rows);
+        stage_tally_destroy(tally);
+    }
+}
+
+static double decay(size_t point, const double *parameters, const void *context) {
+    (void)context;
+    return parameters[0] * exp(-parameters[1] * (double)point);
+}
+
+TEST(fits_find_known_parameters) {
+    double line[2], chi_square, curve[] = {1, 1}, y[6];
+    struct fit_data data = {3, (double[]){1, 3, 6}, (double[]){1, 1, 1}};
+    assert_true(fit_linear(data, (double[]){1, 0, 1, 1, 1, 2}, 2, line, &chi_square));
+    assert_near(line[1], 2.5, 1e-12);
+    assert_near(chi_square, 1.0 / 6, 1e-12);
+    assert_false(fit_linear(data, (double[]){1, 2, 1, 2, 1, 2}, 2, line, NULL));
+    assert_true(isnan(line[0]));
+    for (size_t i = 0; i < COUNT_OF(y); i++)
+        y[i] = decay(i, (double[]){3, 0.4}, NULL);
+    assert_true(fit_curve((struct fit_data){COUNT_OF(y), y, NULL}, decay, NULL, 2, curve, NULL));
+    assert_near(curve[1], 0.4, 1e-8);
+    assert_near(fit_quality(2, 2), exp(-1), 1e-12);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(generators_match_their_published_vectors),
+        cmocka_unit_test(keys_tell_their_parts_apart),
+        cmocka_unit_test(lanes_equal_scalar_generators),
+        cmocka_unit_test(elementary_functions_match_libm),
+        cmocka_unit_test(packed_tallies_add_exactly),
+        cmocka_unit_test(ranges_behave_as_a_set),
+        cmocka_unit_test(jackknife_of_a_mean_is_its_standard_error),
+        cmocka_unit_test(fits_find_known_parameters),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,34 @@
+#include "census.h"
+
+double hk_spread_scale(const struct hk_grid *grid) {
+    double root = (double)grid->sites * hk_grid_diameter(grid), scale = 0x1p24;
+    while (root * root * scale > 0x1p120)
+        scale /= 2;
+    return scale;
+}
+
+void hk_census_add_infinite(struct hk_census *census, const double *moments) {
+    int64_t size = (int64_t)moments[MOMENT_SITES];
+    census->clusters++;
+    census->largest = size > census->largest ? size : census->largest;
+    census->infinite_sites += size;
+}
+
+static void add_wide(tally_cell *cells, tally_cell sum) {
+    /* Rounding can leave the spread of isolated sites just below zero. */
+    if (sum > 0) {
+        cells[0] += (uint64_t)sum;
+        cells[1] += sum >> 64;
+    }
+}
+
+void hk_census_tally(const struct hk_census *census, tally_cell *tally) {
+    tally[TALLY_LATTICES]++;
+    tally[TALLY_SPANNING] += census->spans;
+    tally[TALLY_CLUSTERS] += census->clusters;
+    tally[TALLY_LARGEST] += census->largest;
+    tally[TALLY_INFINITE_SITES] += census->infinite_sites;
+    tally[TALLY_FINITE_SITES] += census->finite_sites;
+    add_wide(tally + TALLY_SQUARES, census->squares);
+    add_wide(tally + TALLY_SPREAD, census->spread);
+}

@@ -1,0 +1,66 @@
+/* What is counted of each finished cluster, and where it stands in a stage's tally. */
+#pragma once
+
+#include "grid.h"
+
+#include "numeric/tally.h"
+
+/* A cluster's moments: sites, the sum of r^2, and the sum of r. They are whole numbers on the
+ * hypercubic lattices, so that below 2^51 the order of their additions does not matter. */
+enum { MOMENT_SITES, MOMENT_SQUARE, MOMENT_FIRST };
+
+/* Sums over lattices. A cluster is "infinite" if it spans, or on a torus wraps along any axis. */
+enum {
+    TALLY_LATTICES,
+    TALLY_SPANNING,
+    TALLY_CLUSTERS,
+    TALLY_LARGEST,
+    TALLY_INFINITE_SITES,
+    TALLY_FINITE_SITES,
+    /* Over finite clusters: s^2, and the squared distances of all pairs. Each has two cells, for
+     * the low and the high 64 bits of one lattice's sum. */
+    TALLY_SQUARES,
+    TALLY_SPREAD = TALLY_SQUARES + 2,
+    TALLY_BINS = TALLY_SPREAD + 2, /* finite clusters by size; optional outputs follow */
+};
+
+/* Sizes below 16 have a bin each, whose index is the size. Then eight bins share an octave. */
+static inline size_t hk_bin_of(uint64_t size) {
+    int shift = 60 - __builtin_clzll(size | 8);
+    return 8 * (size_t)shift + (size >> shift);
+}
+
+static inline uint64_t hk_bin_start(size_t bin) {
+    return bin < 8 ? bin : (8 + bin % 8) << (bin / 8 - 1);
+}
+
+/* Of one lattice. */
+struct hk_census {
+    int64_t clusters, largest, infinite_sites, finite_sites;
+    bool spans;
+    tally_cell squares, spread;
+    double spread_scale;
+    tally_cell *bins;
+};
+
+/* The spread is counted in whole units of 1 / scale, so that the order of clusters is immaterial.
+ */
+double hk_spread_scale(const struct hk_grid *grid);
+void hk_census_add_infinite(struct hk_census *census, const double *moments);
+void hk_census_tally(const struct hk_census *census, tally_cell *tally);
+
+static inline void hk_census_add_finite(struct hk_census *census, const double *moments,
+                                        int stride) {
+    int64_t size = (int64_t)moments[MOMENT_SITES];
+    double centre = 0;
+    for (int i = MOMENT_FIRST; i < stride; i++)
+        centre += moments[i] * moments[i];
+    double spread =
+        (moments[MOMENT_SITES] * moments[MOMENT_SQUARE] - centre) * census->spread_scale;
+    census->spread += __builtin_fabs(spread) < 0x1p62 ? (int64_t)spread : (tally_cell)spread;
+    census->clusters++;
+    census->largest = size > census->largest ? size : census->largest;
+    census->finite_sites += size;
+    census->squares += (tally_cell)size * size;
+    census->bins[hk_bin_of((uint64_t)size)]++;
+}

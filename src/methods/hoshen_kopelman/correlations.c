@@ -1,0 +1,99 @@
+#include "correlations.h"
+
+#include "numeric/vector.h"
+
+size_t hk_distance_count(const struct hk_grid *grid) {
+    int64_t slabs = hk_grid_slabs(grid);
+    return hk_bin_of((uint64_t)(grid->periodic ? slabs / 2 : slabs - 1)) + 1;
+}
+
+/* `count` is below 2^32, as the labels are. */
+static void count_pairs(const uint32_t *from, const uint32_t *to, size_t count, tally_cell *cells) {
+    vu32 joined = {0}, occupied = {0};
+    size_t i = 0;
+    for (; i + LANES_32 <= count; i += LANES_32) {
+        vu32 a, b;
+        memcpy(&a, from + i, sizeof a);
+        memcpy(&b, to + i, sizeof b);
+        joined -= (vu32)((a != 0) & (a == b));
+        occupied -= (vu32)(a != 0);
+    }
+    for (; i < count; i++) {
+        joined[0] += from[i] && from[i] == to[i];
+        occupied[0] += from[i] != 0;
+    }
+    for (int lane = 0; lane < LANES_32; lane++) {
+        cells[0] += joined[lane];
+        cells[1] += occupied[lane];
+    }
+}
+
+void hk_tally_pairs(const struct hk_grid *grid, const struct hk_labels *labels,
+                    const struct chunk *chunk, tally_cell *cells) {
+    const uint32_t *sites = labels->of_site;
+    for (size_t i = 0, count = hk_distance_count(grid); i < count && !chunk_cancelled(chunk); i++) {
+        size_t shift = hk_bin_start(i) * grid->rows * grid->row_sites;
+        count_pairs(sites, sites + shift, grid->sites - shift, cells + 2 * i);
+        if (grid->periodic)
+            count_pairs(sites + grid->sites - shift, sites, shift, cells + 2 * i);
+    }
+}
+
+size_t hk_box_count(const struct hk_grid *grid) {
+    const int64_t *sides = hk_grid_real_axes(grid, grid->extent);
+    int64_t shortest = sides[0];
+    for (int k = 1; k < grid->lattice->dimension; k++)
+        shortest = sides[k] < shortest ? sides[k] : shortest;
+    return 64 - (size_t)__builtin_clzll((uint64_t)shortest);
+}
+
+size_t hk_box_scratch(const struct hk_grid *grid) {
+    return grid->sites / (size_t)grid->lattice->site_count;
+}
+
+/* Adds neighbouring boxes in pairs along each axis, in place; an odd one at the end is dropped. */
+static size_t double_boxes(uint32_t *masses, size_t count, int64_t *sides, int dimension) {
+    size_t inner = 1;
+    for (int k = 0; k < dimension; k++) {
+        size_t side = (size_t)sides[k], outer = count / inner / side;
+        count = 0;
+        for (size_t line = 0; line < outer; line++)
+            for (size_t along = 0; along + 1 < side; along += 2) {
+                const uint32_t *from = masses + (line * side + along) * inner;
+                for (size_t i = 0; i < inner; i++)
+                    masses[count++] = from[i] + from[inner + i];
+            }
+        inner *= (size_t)(sides[k] /= 2);
+    }
+    return count;
+}
+
+void hk_tally_boxes(const struct hk_grid *grid, const struct hk_labels *labels, uint32_t *scratch,
+                    const struct chunk *chunk, tally_cell *cells) {
+    uint32_t largest = 1;
+    for (uint32_t cluster = 2; cluster <= labels->count; cluster++)
+        if (labels->sizes[cluster] > labels->sizes[largest])
+            largest = cluster;
+    size_t count = hk_box_scratch(grid);
+    const uint32_t *label = labels->of_site;
+    for (size_t cell = 0; cell < count; cell++) {
+        uint32_t mass = 0;
+        for (int site = 0; site < grid->lattice->site_count; site++)
+            mass += *label++ == largest;
+        scratch[cell] = mass;
+    }
+    int dimension = grid->lattice->dimension;
+    int64_t sides[HK_AXES];
+    memcpy(sides, hk_grid_real_axes(grid, grid->extent), (size_t)dimension * sizeof *sides);
+    for (size_t box = 0; box < hk_box_count(grid) && !chunk_cancelled(chunk); box++) {
+        if (box)
+            count = double_boxes(scratch, count, sides, dimension);
+        uint64_t squares = 0, sum = 0;
+        for (size_t i = 0; i < count; i++) {
+            squares += (uint64_t)scratch[i] * scratch[i];
+            sum += scratch[i];
+        }
+        cells[2 * box] += squares;
+        cells[2 * box + 1] += sum;
+    }
+}

@@ -1,0 +1,147 @@
+/* The fast path, for hypercubic lattices. It takes 64 sites at a time and never visits a single
+ * one. A few operations on words give the runs of joined sites, and one link for each stretch
+ * along which two runs touch. A run's number is a count of the start bits below it. A run of n
+ * sites about x adds n, n x and n x^2 + n (n^2 - 1) / 12 to its label's moments, as one vector.
+ * The only branches that depend on the occupation are the ends of the loops over a word's bits. */
+#include "paths.h"
+
+#include "numeric/vector.h"
+
+typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
+
+/* An earlier row next to the one at hand. */
+struct neighbour {
+    const struct hk_word *words;
+    const uint32_t *labels; /* of its slab */
+    const uint64_t *bonds;
+};
+
+ALWAYS_INLINE int find_neighbours(const struct hk_sweep *sweep, int axes, bool bonds,
+                                  struct neighbour *neighbours) {
+    const struct hk_grid *grid = &sweep->grid;
+    int count = 0;
+    size_t rows = 1;
+    for (int axis = 1; axis < axes; rows *= (size_t)grid->extent[axis++]) {
+        if (!sweep->cell[axis])
+            continue;
+        int back = axis == axes - 1;
+        neighbours[count++] =
+            (struct neighbour){.words = sweep->runs->words[(sweep->cell[axes - 1] - back) & 1] +
+                                        (sweep->row - (back ? 0 : rows)) * grid->words,
+                               .labels = sweep->slabs[back].labels,
+                               .bonds = bonds ? sweep->bits + (size_t)axis * grid->words : NULL};
+    }
+    return count;
+}
+
+/* Hands the neighbour's labels to the runs that touch it, and notes where two labels meet. */
+ALWAYS_INLINE struct hk_meeting *inherit(struct hk_word word, uint32_t *labels,
+                                         const struct neighbour *neighbour, size_t w, bool bonds,
+                                         struct hk_meeting *meeting) {
+    struct hk_word other = neighbour->words[w];
+    const uint32_t *other_labels = neighbour->labels + other.first;
+    uint64_t links =
+        (word.starts | word.joined) & (bonds ? neighbour->bonds[w] : other.starts | other.joined);
+    for (links &= ~(links << 1 & word.joined & other.joined); links; links &= links - 1) {
+        uint64_t up_to = links ^ (links - 1);
+        uint32_t *label = labels + __builtin_popcountll(word.starts & up_to) - 1;
+        uint32_t held = *label;
+        uint32_t offered = other_labels[(ptrdiff_t)__builtin_popcountll(other.starts & up_to) - 1];
+        *label = offered;
+        *meeting = (struct hk_meeting){held, offered};
+        meeting += (held != 0) & (held != offered);
+    }
+    return meeting;
+}
+
+/* Gives new labels, from `unused` on, to the runs without one, and adds each run to its label.
+ * `site` holds the moments of the word's first site. */
+ALWAYS_INLINE uint32_t add_runs(const struct hk_runs *runs, struct hk_word word, uint32_t *labels,
+                                uint32_t unused, const double *site, double *all, int stride) {
+    const double x = site[MOMENT_FIRST];
+    const quad first = {1, site[MOMENT_SQUARE] + x * x, x, site[MOMENT_FIRST + 1]};
+    const quad slope = {0, 2 * x, 1, 0};
+    uint64_t ends = (word.starts | word.joined) & ~(word.joined >> 1);
+    for (uint64_t starts = word.starts; starts; starts &= starts - 1, ends &= ends - 1) {
+        size_t start = (size_t)__builtin_ctzll(starts), end = (size_t)__builtin_ctzll(ends);
+        uint32_t is_new = !*labels, label = *labels | (unused & -is_new);
+        *labels++ = label;
+        unused += is_new;
+        double *moments = all + label * (size_t)stride, length = runs->length[end - start];
+        quad middle = first + runs->middle[start + end] *
+                                  (slope + *(const quad *)runs->of_middle[start + end]);
+        *(quad *)moments += length * middle + *(const quad *)runs->of_length[end - start];
+        for (int i = 4; i < stride; i += 2)
+            *(hk_pair *)(moments + i) += length * *(const hk_pair *)(site + i);
+    }
+    return unused;
+}
+
+ALWAYS_INLINE void label_words(struct hk_sweep *sweep, struct hk_word *words, int axes,
+                               bool bonds) {
+    struct hk_forest *forest = &sweep->forest;
+    struct neighbour neighbours[HK_AXES];
+    const int neighbour_count = find_neighbours(sweep, axes, bonds, neighbours);
+    /* The square of x is added word by word. */
+    double site[MOMENT_FIRST + HK_AXES + 1] = {0};
+    for (int axis = 0; axis < axes; axis++) {
+        site[MOMENT_FIRST + axis] = sweep->origin[axis];
+        site[MOMENT_SQUARE] += axis ? sweep->origin[axis] * sweep->origin[axis] : 0;
+    }
+    struct hk_meeting *meeting = forest->meetings + forest->meeting_count;
+    uint32_t unused = forest->count, last_label = 0;
+    size_t count = sweep->slabs[0].count;
+    for (size_t w = 0, end = sweep->grid.words; w < end; w++, site[MOMENT_FIRST] += 64) {
+        uint64_t inside = w + 1 < end ? ~0ULL : ~0ULL >> (-sweep->grid.extent[0] & 63);
+        uint64_t bits = sweep->bits[w] & inside, occupied = bonds ? inside : bits;
+        uint64_t joined = bits & occupied << 1;
+        struct hk_word word = words[w] = (struct hk_word){occupied & ~joined, joined, count};
+        uint32_t *labels = sweep->slabs[0].labels + count;
+        memset(labels, 0, 32 * sizeof *labels);
+        if (bonds)
+            memset(labels + 32, 0, 32 * sizeof *labels);
+        labels[0] = last_label & -(uint32_t)(bits & 1);
+        for (int k = 0; k < axes - 1 && k < neighbour_count; k++)
+            meeting = inherit(word, labels, &neighbours[k], w, bonds, meeting);
+        unused =
+            add_runs(sweep->runs, word, labels, unused, site, forest->moments, hk_stride(axes));
+        size_t runs = (size_t)__builtin_popcountll(word.starts);
+        last_label = labels[runs - (runs > 0)] & -(uint32_t)(occupied >> 63);
+        count += runs;
+        if (meeting >= forest->meetings + HK_MEETINGS) {
+            forest->meeting_count = (size_t)(meeting - forest->meetings);
+            hk_forest_unite(forest);
+            meeting = forest->meetings;
+        }
+    }
+    sweep->slabs[0].count = count;
+    forest->meeting_count = (size_t)(meeting - forest->meetings);
+    forest->count = unused;
+}
+
+ALWAYS_INLINE uint32_t label_at(const struct hk_word *words, const uint32_t *labels, size_t x) {
+    const struct hk_word *word = &words[x / 64];
+    size_t runs = (size_t)__builtin_popcountll(word->starts << (63 - x % 64));
+    return labels[word->first + runs - (runs > 0)] &
+           -(uint32_t)((word->starts | word->joined) >> x % 64 & 1);
+}
+
+const uint32_t *SIMD_NAME(hk_label_runs)(struct hk_sweep *sweep, bool whole) {
+    const struct hk_grid *grid = &sweep->grid;
+    struct hk_word *words =
+        sweep->runs->words[sweep->cell[grid->axes - 1] & 1] + sweep->row * grid->words;
+    bool bonds = grid->model == MODEL_BOND;
+    if (grid->axes == 2)
+        bonds ? label_words(sweep, words, 2, true) : label_words(sweep, words, 2, false);
+    else if (grid->axes == 3)
+        bonds ? label_words(sweep, words, 3, true) : label_words(sweep, words, 3, false);
+    else
+        label_words(sweep, words, grid->axes, bonds);
+
+    uint32_t *site_labels = sweep->runs->site_labels;
+    size_t last = grid->row_sites - 1;
+    for (size_t x = 0, end = whole ? last : 1; x < end; x++)
+        site_labels[x] = label_at(words, sweep->slabs[0].labels, x);
+    site_labels[last] = label_at(words, sweep->slabs[0].labels, last);
+    return site_labels;
+}

@@ -1,0 +1,63 @@
+/* The Hoshen-Kopelman sweep (Phys. Rev. B 14, 3438): labels a lattice row by row, and keeps only
+ * the slabs that a link can still reach. */
+#pragma once
+
+#include "occupation.h"
+#include "seams.h"
+
+#include <stdatomic.h>
+
+enum { HK_MOST_SLABS = LATTICE_MAX_OFFSET + 1 };
+
+/* Every site's cluster, for the outputs that need it. */
+struct hk_labels {
+    uint32_t *of_site; /* 0 if empty; clusters count from 1 in the order of their first sites */
+    uint32_t count;
+    int64_t *sizes; /* [cluster]; entry 0 is unused */
+    /* [cluster]: a bit for each axis along which it wraps; on an open lattice, the last axis's bit
+     * if it spans. */
+    uint8_t *infinite;
+};
+
+struct hk_sweep {
+    struct hk_grid grid;
+    struct hk_link *links;
+    struct hk_forest forest;
+    struct hk_seams seams;
+    double spread_scale;
+
+    /* The row at hand. */
+    int64_t cell[HK_AXES];
+    size_t row;             /* within its slab */
+    double origin[HK_AXES]; /* of its cell 0, from the middle of the lattice */
+    uint64_t *bits;
+    /* slabs[k] lies k slabs back. What its labels stand for is up to the path. */
+    struct hk_held slabs[HK_MOST_SLABS];
+
+    /* Labels the row. Returns the labels of its sites: all, or with `whole` false at least those
+     * of the first and last cells within the lattice's reach. */
+    const uint32_t *(*label_row)(struct hk_sweep *sweep, bool whole);
+    struct hk_sites *sites; /* the general path's own state, or */
+    struct hk_runs *runs;   /* the fast path's */
+
+    struct hk_labels labels; /* of the last lattice, if they are kept */
+};
+
+/* An upper bound on the labels that are in use at once. It must stay below HK_MOST_LABELS. */
+#define HK_MOST_LABELS 2.5e9
+double hk_sweep_most_labels(const struct hk_grid *grid, bool keep_labels);
+double hk_sweep_bytes(const struct hk_grid *grid, double p, bool keep_labels);
+bool hk_sweep_is_fast(const struct hk_grid *grid);
+
+struct hk_sweep *hk_sweep_create(const struct hk_grid *grid, bool keep_labels);
+void hk_sweep_destroy(struct hk_sweep *sweep);
+/* Adds one lattice to the first hk_sweep_cells of `tally`. False if cancelled, which may be NULL.
+ */
+bool hk_sweep_run(struct hk_sweep *sweep, struct hk_occupation *occupation,
+                  const atomic_bool *cancelled, tally_cell *tally);
+/* For the labels alone. */
+const struct hk_labels *hk_sweep_label(struct hk_sweep *sweep, struct hk_occupation *occupation);
+
+static inline size_t hk_sweep_cells(const struct hk_grid *grid) {
+    return TALLY_BINS + hk_bin_of(grid->sites) + 1;
+}

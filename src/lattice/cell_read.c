@@ -143,8 +143,7 @@ static bool read_graph(struct cell *cell, const struct value *graph, struct erro
     cell->has_cross_terminals = cross != NULL;
     return read_scale(cell, value_member(graph, "scale"), error) &&
            read_bonds(cell, value_member(graph, "bonds"), error) &&
-           read_terminals(cell, value_member(graph, "terminals"), CELL_LEFT, CELL_RIGHT,
-                          error) &&
+           read_terminals(cell, value_member(graph, "terminals"), CELL_LEFT, CELL_RIGHT, error) &&
            (!cross || read_terminals(cell, cross, CELL_BOTTOM, CELL_TOP, error)) &&
            check_connected(cell, graph, error) &&
            (!positions || read_positions(cell, positions, error));

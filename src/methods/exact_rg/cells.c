@@ -22,10 +22,10 @@ struct family {
 };
 
 static const struct family FAMILIES[] = {
-    {"square", CELL_SITE, false, cell_square_site, 17, 4.0e4, 2.81},
+    {"square", CELL_SITE, false, cell_square_site, 16, 4.0e4, 2.81},
     {"square", CELL_SITE, true, cell_square_site, 14, 3.0e5, 3.13},
-    {"square", CELL_BOND, false, cell_square_bond, 15, 1.5e5, 3.61},
-    {"triangular", CELL_SITE, false, cell_triangular_site, 17, 3.0e4, 2.81},
+    {"square", CELL_BOND, false, cell_square_bond, 14, 1.5e5, 3.61},
+    {"triangular", CELL_SITE, false, cell_triangular_site, 16, 3.0e4, 2.81},
     {"triangular", CELL_SITE, true, cell_triangular_site, 14, 2.2e5, 3.13},
 };
 

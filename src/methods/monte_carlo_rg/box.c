@@ -15,7 +15,7 @@ static int64_t extent_of(enum lattice_model model, size_t b, int axis) {
 static double padded_length(const struct lattice *lattice, enum lattice_model model, size_t b,
                             int kinds) {
     double plane = 1, margin = 0;
-    for (int axis = 0; axis < lattice->dimension; axis++) {
+    for (int axis = lattice->dimension; axis-- > 0;) {
         margin += lattice->reach * plane;
         plane *= (double)(extent_of(model, b, axis) + lattice->reach);
     }
@@ -32,7 +32,7 @@ double box_element_length(const struct lattice *lattice, enum lattice_model mode
 }
 
 bool box_next(const struct box *box, struct box_point *point) {
-    for (int axis = 0; axis < box->lattice->dimension; axis++) {
+    for (int axis = box->lattice->dimension; axis-- > 0;) {
         if (++point->at[axis] < box->extent[axis])
             return true;
         point->at[axis] = 0;
@@ -93,8 +93,10 @@ static void label_sites(struct box *box, int kind) {
         for (int axis = 0; axis < box->directions; axis++) {
             if (point.at[axis] + reach.back[axis] < 0)
                 buffer_append(&box->near_face[axis], &site, sizeof site);
-            if (point.at[axis] + reach.forth[axis] >= box->extent[axis])
+            if (point.at[axis] + reach.forth[axis] >= box->extent[axis]) {
                 label |= box_far_face(axis);
+                box->first_far_site[axis] = box->first_far_site[axis] ? box->first_far_site[axis] : site;
+            }
         }
         box->labels[site] = (uint16_t)label;
     } while (box_next(box, &point));
@@ -131,7 +133,7 @@ struct box *box_create(const struct lattice *lattice, enum lattice_model model, 
                         .plane = 1,
                         .site_length = (size_t)box_site_length(lattice, model, b),
                         .element_length = (size_t)box_element_length(lattice, model, b)};
-    for (int axis = 0; axis < lattice->dimension; axis++) {
+    for (int axis = lattice->dimension; axis-- > 0;) {
         box->extent[axis] = extent_of(model, b, axis);
         box->stride[axis] = box->plane;
         box->margin += lattice->reach * box->plane;

@@ -33,6 +33,7 @@ struct box {
     struct box_step *steps;             /* most_neighbours for each kind of site */
     uint16_t *labels;   /* per site: its kind, and above it a bit for each far face that holds it */
     box_level *padding; /* per element: BOX_NEVER or 0 */
+    uint32_t first_far_site[LATTICE_MAX_DIMENSION]; /* spares a look at most labels */
     struct buffer near_face[LATTICE_MAX_DIMENSION]; /* sites, as uint32_t */
 };
 
@@ -44,7 +45,7 @@ struct box *box_create(const struct lattice *lattice, enum lattice_model model,
                        size_t b) NEVER_NULL;
 void box_destroy(struct box *box);
 
-/* Moves to the next unit cell, starting from {0}; false after the last. */
+/* Moves to the next unit cell in the order of the indices, starting from {0}; false after the last. */
 bool box_next(const struct box *box, struct box_point *point);
 /* Of a site or a bond of the given kind. */
 size_t box_index(const struct box *box, const struct box_point *point, int kind);

@@ -69,7 +69,7 @@ static void start_walk(struct hull_walkers *walkers, int i, bool transposed) {
 static void ask(struct hull_search *search, int i) {
     struct bracket *bracket = &search->brackets[i];
     bracket->asked = median_level(search->guide, *bracket);
-    search->walkers.occupied_below[i] = bracket->asked << (32 - search->level_bits);
+    search->walkers.last_occupied[i] = (bracket->asked << (32 - search->level_bits)) - 1;
     start_walk(&search->walkers, i, false);
 }
 

@@ -2,8 +2,8 @@
  * is met above the present level waits in the bucket of its own.
  *
  * It is fast because only the clusters on the near face are visited, each site once, with no
- * union-find and no branch that depends on a level. Elements above the highest answer so far are
- * not even kept; the rare realization that needs them is flooded again. */
+ * union-find and no branch that depends on a level. The flood starts just below the lowest answer
+ * so far, and keeps nothing above the highest; the rare realization beyond them is flooded again. */
 #include "invasion.h"
 
 struct waiting {
@@ -11,10 +11,15 @@ struct waiting {
     uint32_t link; /* its level at first; in a bucket, the next entry, or 0 */
 };
 
+struct level_range {
+    unsigned floor, ceiling;
+};
+
 struct invasion {
     const struct box *box;
     enum cell_rule rule;
-    unsigned level_count, ceiling;
+    unsigned level_count;
+    struct level_range usual; /* empty at first */
     box_level *levels; /* sites are struck out as they are met */
     uint8_t *wet;      /* per site, for bonds */
     uint32_t *queue, *buckets;
@@ -24,6 +29,7 @@ struct invasion {
 struct flood {
     size_t head, tail, waiting_count;
     unsigned level, ceiling, far_face;
+    uint32_t first_far_site;
 };
 
 enum { SITES_BETWEEN_POLLS = 1 << 18 };
@@ -34,6 +40,7 @@ struct invasion *invasion_create(const struct box *box, enum cell_rule rule, uns
         .box = box,
         .rule = rule,
         .level_count = level_count,
+.usual = {.floor = level_count},
         .levels = memory_aligned(box->element_length, sizeof *invasion->levels),
         .wet = memory_zeroed(box->site_length, sizeof *invasion->wet),
         .queue = memory_zeroed(box->site_length + 1, sizeof *invasion->queue),
@@ -82,7 +89,7 @@ ALWAYS_INLINE void meet_bond(const struct invasion *invasion, struct flood *floo
 
 /* True on reaching the far face. It works on copies, which the stores cannot alias. */
 ALWAYS_INLINE bool spread_as(const struct invasion *shared, struct flood *state,
-                             enum lattice_model model) {
+                             enum lattice_model model, bool one_kind) {
     const struct invasion invasion = *shared;
     const struct box_step *all_steps = invasion.box->steps;
     const struct lattice_site *kinds = invasion.box->lattice->sites;
@@ -92,9 +99,9 @@ ALWAYS_INLINE bool spread_as(const struct invasion *shared, struct flood *state,
     for (size_t pause = flood.head + SITES_BETWEEN_POLLS;
          flood.head < flood.tail && flood.head < pause;) {
         uint32_t site = invasion.queue[flood.head++];
-        if (labels[site] & flood.far_face)
+        if (site >= flood.first_far_site && labels[site] & flood.far_face)
             return true;
-        int kind = box_site_kind(labels[site]);
+        int kind = one_kind ? 0 : box_site_kind(labels[site]);
         const struct box_step *step = all_steps + kind * most_neighbours;
         for (const struct box_step *end = step + kinds[kind].neighbour_count; step < end; step++)
             if (model == MODEL_SITE)
@@ -107,9 +114,14 @@ ALWAYS_INLINE bool spread_as(const struct invasion *shared, struct flood *state,
     return false;
 }
 
+/* With one kind of site, the steps need not wait for the label to come from memory. */
 static bool spread(const struct invasion *invasion, struct flood *flood) {
-    return invasion->box->model == MODEL_SITE ? spread_as(invasion, flood, MODEL_SITE)
-                                              : spread_as(invasion, flood, MODEL_BOND);
+    bool sites = invasion->box->model == MODEL_SITE;
+    if (invasion->box->lattice->site_count == 1)
+        return sites ? spread_as(invasion, flood, MODEL_SITE, true)
+                     : spread_as(invasion, flood, MODEL_BOND, true);
+    return sites ? spread_as(invasion, flood, MODEL_SITE, false)
+                 : spread_as(invasion, flood, MODEL_BOND, false);
 }
 
 static void wet_near_face(const struct invasion *invasion, struct flood *flood, int direction) {
@@ -151,12 +163,12 @@ static bool raise_level(const struct invasion *invasion, struct flood *flood) {
     return true;
 }
 
-/* The first level that spans, or ceiling + 1. */
-static unsigned invade(const struct invasion *invasion, int direction, unsigned ceiling,
+/* The first level that spans, clamped to floor..ceiling + 1. */
+static unsigned invade(const struct invasion *invasion, int direction, struct level_range range,
                        const atomic_bool *cancelled) {
     struct flood flood = {
-        .waiting_count = 1, .ceiling = ceiling, .far_face = box_far_face(direction)};
-    memset(invasion->buckets, 0, (ceiling + 1) * sizeof *invasion->buckets);
+        .waiting_count = 1, .level = range.floor, .ceiling = range.ceiling, .far_face = box_far_face(direction), .first_far_site = invasion->box->first_far_site[direction]};
+    memset(invasion->buckets + range.floor, 0, (range.ceiling + 1 - range.floor) * sizeof *invasion->buckets);
     wet_near_face(invasion, &flood, direction);
     for (size_t sorted = 1; !atomic_load_explicit(cancelled, memory_order_relaxed);) {
         if (spread(invasion, &flood))
@@ -176,7 +188,7 @@ struct realization {
 };
 
 static unsigned invade_by_rule(const struct invasion *invasion, struct realization realization,
-                               unsigned ceiling, const atomic_bool *cancelled) {
+                               struct level_range range, const atomic_bool *cancelled) {
     const struct box *box = invasion->box;
     int directions = invasion->rule == CELL_RULE_GIVEN ? 1 : box->directions;
     unsigned result = 0;
@@ -186,7 +198,7 @@ static unsigned invade_by_rule(const struct invasion *invasion, struct realizati
         else
             SIMD_SELECT(box_fill)
             (box, realization.key, __builtin_ctz(invasion->level_count), invasion->levels);
-        unsigned level = invade(invasion, direction, ceiling, cancelled);
+        unsigned level = invade(invasion, direction, range, cancelled);
         if (direction == 0 || (level < result) == (invasion->rule == CELL_RULE_EITHER))
             result = level;
     }
@@ -196,17 +208,22 @@ static unsigned invade_by_rule(const struct invasion *invasion, struct realizati
 unsigned invasion_of_levels(struct invasion *invasion, const box_level *levels,
                             const atomic_bool *cancelled) {
     return invade_by_rule(invasion, (struct realization){.levels = levels},
-                          invasion->level_count - 1, cancelled);
+                          (struct level_range){0, invasion->level_count - 1}, cancelled);
 }
 
 unsigned invasion_of_key(struct invasion *invasion, struct element_key key,
                          const atomic_bool *cancelled) {
     struct realization realization = {.key = key};
-    unsigned top = invasion->level_count - 1;
-    unsigned level = invade_by_rule(invasion, realization, invasion->ceiling, cancelled);
-    if (level > invasion->ceiling && invasion->ceiling < top) {
-        level = invade_by_rule(invasion, realization, top, cancelled);
-        invasion->ceiling = level < top ? level : top;
+    struct level_range *usual = &invasion->usual, all = {0, invasion->level_count - 1};
+    if (usual->floor <= usual->ceiling) {
+        unsigned level = invade_by_rule(invasion, realization, *usual, cancelled);
+        if ((level > usual->floor || level == 0) && level <= usual->ceiling)
+            return level;
     }
+    unsigned level = invade_by_rule(invasion, realization, all, cancelled);
+    if (level <= usual->floor)
+        usual->floor = level ? level - 1 : 0;
+    if (level > usual->ceiling && level <= all.ceiling)
+        usual->ceiling = level;
     return level;
 }

@@ -30,8 +30,8 @@ ALWAYS_INLINE condition none_of(vu32 v, uint32_t bits) {
     return _mm512_testn_epi32_mask((__m512i)v, _mm512_set1_epi32((int)bits));
 }
 
-ALWAYS_INLINE condition below_where(condition where, vu32 a, vu32 b) {
-    return _mm512_mask_cmplt_epu32_mask(where, (__m512i)a, (__m512i)b);
+ALWAYS_INLINE condition at_most_where(condition where, vu32 a, vu32 b) {
+    return _mm512_mask_cmple_epu32_mask(where, (__m512i)a, (__m512i)b);
 }
 
 ALWAYS_INLINE condition above(vu32 v, uint32_t bound) {
@@ -48,8 +48,8 @@ ALWAYS_INLINE condition none_of(vu32 v, uint32_t bits) {
     return (v & bits) == 0;
 }
 
-ALWAYS_INLINE condition below_where(condition where, vu32 a, vu32 b) {
-    return where & (a < b);
+ALWAYS_INLINE condition at_most_where(condition where, vu32 a, vu32 b) {
+    return where & (a <= b);
 }
 
 ALWAYS_INLINE condition above(vu32 v, uint32_t bound) {
@@ -63,9 +63,9 @@ ALWAYS_INLINE condition is_occupied(const struct hull_walkers *walkers, int firs
     if (may_transpose)
         number ^= (probe ^ (probe << 16 | probe >> 16)) & load(walkers->transposed + first);
     vu32 value = element_values(number, load(walkers->inner + first), load(walkers->outer + first));
-    value = choose(none_of(probe ^ origin, 0xFFFF), (vu32){0}, value);
-    return below_where(above(probe, origin << 16 | 0xFFFF), value,
-                       load(walkers->occupied_below + first));
+    vu32 limit = choose(none_of(probe ^ origin, 0xFFFF), ~(vu32){0},
+                        load(walkers->last_occupied + first));
+    return at_most_where(above(probe, origin << 16 | 0xFFFF), value, limit);
 }
 
 /* Square: the walker keeps its right hand on the wall, so it turns right after a move and left
@@ -99,13 +99,14 @@ ALWAYS_INLINE void advance(struct hull_walkers *walkers, int first, size_t steps
         vectors[v] = (struct walker_vector){load(walkers->probe + at), load(walkers->ahead + at),
                                             load(walkers->aside + at)};
     }
-    while (steps--)
+    for (size_t taken = 0; taken < steps; taken++) {
 #pragma GCC unroll 4
-        for (int v = 0; v < VECTORS; v++)
-            step(
-                &vectors[v],
-                is_occupied(walkers, first + v * LANES_32, vectors[v].probe, origin, may_transpose),
-                shape);
+        for (int v = 0; v < VECTORS; v++) {
+            int at = first + v * LANES_32;
+            step(&vectors[v], is_occupied(walkers, at, vectors[v].probe, origin, may_transpose),
+                 shape);
+        }
+    }
 #pragma GCC unroll 4
     for (int v = 0; v < VECTORS; v++) {
         int at = first + v * LANES_32;

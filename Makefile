@@ -3,14 +3,19 @@
 # make lint       formatting and static checks; `make format` mends the formatting
 # make bench      speed beside baselines; BENCH=name picks one
 # make demo       the main job through mpirun
+# make paper      the paper's tables and figures as a report; paper-full at full precision
+# make install    under PREFIX (/usr/local) and DESTDIR; also uninstall and dist
+# make reference  docs/reference.md, from the methods' tables
 #
 # For cluster modules: MPICC, CFLAGS, CPPFLAGS, LDFLAGS, and HDF5_PREFIX (or HDF5_DIR, HDF5_ROOT).
 
 MPICC ?= mpicc
 CFLAGS ?= -O2 -g
 BUILD ?= build
+PREFIX ?= /usr/local
+VERSION := $(shell sed -n 's/.*PERCRG_VERSION "\(.*\)"/\1/p' include/base/version.h)
 HDF5_PREFIX ?= $(or $(HDF5_DIR),$(HDF5_ROOT))
-PYTHON ?= $(shell tools/find-python scipy pytest)
+PYTHON ?= $(shell tools/find-python scipy matplotlib)
 
 ifneq ($(HDF5_PREFIX),)
 HDF5_CFLAGS := -isystem $(HDF5_PREFIX)/include
@@ -48,6 +53,7 @@ HEADERS := $(wildcard include/*/*.h src/*/*.h src/*/*/*.h tests/*/*.h bench/*.h)
 scripts_for = $(shell grep -lsE '^.!.*$(1)' tools/* tests/*.sh jobs/* .ci/run)
 
 .PHONY: all print-includes programs units test test-slow test-slurm test-sanitize lint format bench demo clean
+.PHONY: paper paper-full reference install uninstall dist
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -121,7 +127,7 @@ lint: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(C_FILES))
 	@clang-format --dry-run -Werror $(C_FILES) $(HEADERS)
 	$(PYTHON) -m flake8 . $(call scripts_for,python)
 	$(PYTHON) -m mypy
-	shellcheck $(call scripts_for,sh$$)
+	shellcheck share/percrg.bash $(call scripts_for,sh$$)
 
 format:
 	@clang-format -i $(C_FILES) $(HEADERS)
@@ -131,6 +137,47 @@ bench: all $(BENCH_PROGRAMS)
 
 demo: all
 	tools/demo $(BUILD)
+
+paper paper-full: all
+	PYTHONPATH=tools $(PYTHON) -m percrg_paper $(BUILD)/percrg $(BUILD)/$@ $(if $(filter paper-full,$@),--full)
+
+reference: all
+	tools/make-reference $(BUILD)/percrg >docs/reference.md
+
+ROOT = "$(DESTDIR)$(PREFIX)"
+COMPLETIONS = $(ROOT)/share/bash-completion/completions
+PROGRAMS := percrg percrg-plot percrg-slurm
+
+install: all
+	install -d $(ROOT)/bin $(ROOT)/share/man/man1 $(COMPLETIONS) \
+	    $(addprefix $(ROOT)/share/percrg/,config jobs percrg_plot) \
+	    $(addprefix $(ROOT)/share/doc/percrg/docs/,methods images)
+	install $(BUILD)/percrg tools/percrg-plot tools/percrg-slurm $(ROOT)/bin
+	install tools/find-python $(ROOT)/share/percrg
+	install -m 644 tools/percrg_plot/*.py $(ROOT)/share/percrg/percrg_plot
+	install -m 644 config/* $(ROOT)/share/percrg/config
+	install -m 644 README.md $(ROOT)/share/doc/percrg
+	install -m 644 docs/*.md $(ROOT)/share/doc/percrg/docs
+	install -m 644 docs/methods/* $(ROOT)/share/doc/percrg/docs/methods
+	install -m 644 docs/images/* $(ROOT)/share/doc/percrg/docs/images
+	for job in jobs/*; do \
+	    sed -e 's|$$SLURM_SUBMIT_DIR/build|"$(PREFIX)/bin"|' \
+	        -e 's|$$SLURM_SUBMIT_DIR/config|"$(PREFIX)/share/percrg/config"|' \
+	        $$job >$(ROOT)/share/percrg/$$job || exit; \
+	done
+	for name in $(PROGRAMS); do install -m 644 share/percrg.1 $(ROOT)/share/man/man1/$$name.1 || exit; done
+	for name in percrg percrg-plot; do install -m 644 share/percrg.bash $(COMPLETIONS)/$$name || exit; done
+
+uninstall:
+	$(RM) $(addprefix $(ROOT)/bin/,$(PROGRAMS)) $(PROGRAMS:%=$(ROOT)/share/man/man1/%.1) \
+	    $(COMPLETIONS)/percrg $(COMPLETIONS)/percrg-plot
+	$(RM) -r $(ROOT)/share/percrg $(ROOT)/share/doc/percrg
+
+DIST_FOLDER ?= .
+dist:
+	tar -czf "$(DIST_FOLDER)/percrg-$(VERSION).tar.gz" --transform 's|^|percrg-$(VERSION)/|' \
+	    --owner=0 --group=0 --exclude=__pycache__ Makefile README.md setup.cfg .ci .clang-format \
+	    .clang-tidy .flake8 .gitignore bench config docs include jobs share src tests tools
 
 print-includes:
 	@echo $(CPPFLAGS) $(INCLUDES)

@@ -153,7 +153,7 @@ void table_print_study(const struct study_record *study) {
         else if (is_table(set, dataset))
             print_matrix(set, dataset);
         else if (dataset->shown && dataset->shape.rank && !text_equal(dataset->axes, dataset->name))
-            printf("\n  %s is too large to print; see `percrg show --json`\n", dataset->name);
+            printf("\n  %s is too large to print; see `percrg show FILE --csv %s/%s`\n", dataset->name, study->name, dataset->name);
         if (dataset->shown && !dataset->shape.rank && (int)strlen(dataset->name) > width)
             width = (int)strlen(dataset->name);
     }

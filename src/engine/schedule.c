@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A lease lasts long enough for the next to arrive, and for the master to serve every rank. */
-static const double SHORTEST_LEASE = 2e-3, SERVING_TIME_PER_RANK = 10e-6;
+static const double SHORTEST_LEASE = 2e-3, SERVING_TIME_PER_RANK = 50e-6;
 /* A lease is given to a second holder when it is this much later than that holder would be. */
 static const double GRACE = 20e-3;
 

@@ -99,12 +99,15 @@ static void work_on(struct pool *pool, struct task *task, struct hand *hand) {
     }
     pthread_mutex_unlock(&pool->mutex);
     hand_prepare(hand, assignment);
+    double began = clock_seconds();
     if (hand->method->flush)
         hand->method->flush(hand->workspace, hand->tally);
+    double flushing = clock_seconds() - began;
     buffer_truncate(&hand->packed, 0);
     tally_pack(hand->tally, stage->cells, &hand->packed);
     memset(hand->tally, 0, stage->cells * sizeof *hand->tally);
     pthread_mutex_lock(&pool->mutex);
+    task->thread_seconds += flushing;
     buffer_append(&task->shares, &hand->packed.size, sizeof hand->packed.size);
     buffer_append(&task->shares, hand->packed.data, hand->packed.size);
     if (--task->holders == 0)

@@ -1,0 +1,259 @@
+/* The window: a ring of columns per walker. The oldest are wiped as the walker nears them from
+ * behind. The kernel checks every place against the window, and a walker outside it reads and
+ * writes wrong marks but never wrong memory. */
+#include "walk.h"
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/mman.h>
+
+/* In widths of the frontier: about one long walk in a thousand goes higher, or farther back. */
+static const double HALF_HEIGHT = 5.4, LENGTH = 11;
+/* In site spacings: for steep gradients, and for the way that a block's steps can go ahead. */
+static const double SPARE_HEIGHT = 6, LEAD = 32;
+/* In units of 1 / gradient, per element of a site. */
+static const double TRANSIENT = 8;
+
+enum { MOST_WINDOW_BYTES = 1 << 28, FIRST_ADDRESS = 1 << 30, HUGE_PAGE = 1 << 21 };
+
+struct slope frontier_slope(const struct rule *rule, double gradient, double centre) {
+    return (struct slope){rule, gradient, (uint32_t)((centre + 1) * LEVEL_ONE),
+                          (int64_t)fmax(1, gradient * rule->row_height * LEVEL_ONE + 0.5)};
+}
+
+double frontier_true_gradient(const struct slope *slope) {
+    return (double)slope->row_rise / LEVEL_ONE / slope->rule->row_height;
+}
+
+double frontier_steepest_gradient(const struct rule *rule) {
+    return 0.9 / (fmax(1, frontier_rule_tallest_face(rule)) * rule->row_height);
+}
+
+static double elements_per_site(const struct rule *rule) {
+    return (double)rule->element_count / rule->lattice->site_count;
+}
+
+uint64_t frontier_transient(const struct slope *slope) {
+    return (uint64_t)(TRANSIENT * elements_per_site(slope->rule) / slope->gradient) + 256;
+}
+
+/* The usual standard deviation of the height; it only sizes the window. */
+static double usual_width(const struct slope *slope) {
+    return 0.52 * portable_pow(elements_per_site(slope->rule), -0.2) *
+           portable_pow(slope->gradient, -4.0 / 7);
+}
+
+static bool size_window(const struct slope *slope, int doublings, struct window *window) {
+    const struct rule *rule = slope->rule;
+    double scale = ldexp(1, doublings), width = usual_width(slope);
+    double half_rows = floor(scale * (HALF_HEIGHT * width + SPARE_HEIGHT) / rule->row_height) + 2;
+    double columns = scale * ((LENGTH * width + 2 * LEAD) / rule->column_width + 8);
+    /* Odd, so that neighbouring columns do not compete for one set of the cache. */
+    double column_bytes = 2 * half_rows * rule->element_count + 1;
+    if (!(columns * column_bytes <= MOST_WINDOW_BYTES))
+        return false;
+    *window = (struct window){(int64_t)half_rows, (uint32_t)column_bytes, .bytes = 64};
+    while (window->bytes < columns * column_bytes)
+        window->bytes *= 2;
+    window->lead = (uint32_t)(scale * (LEAD / rule->column_width + 3)) * window->column_bytes;
+    double reach = half_rows * (double)slope->row_rise;
+    window->lowest_level = (uint32_t)fmax(slope->centre - reach, 0);
+    window->level_range = (uint32_t)fmin(slope->centre + reach, UINT32_MAX) - window->lowest_level;
+    return true;
+}
+
+double frontier_window_bytes(const struct slope *slope) {
+    struct window window;
+    return size_window(slope, 0, &window) ? window.bytes : INFINITY;
+}
+
+/* Rows are mirrored on a left-handed cell, so that they always rise with the level. */
+static int64_t rising_row(const struct rule *rule, int64_t row) {
+    return rule->handedness > 0 ? row : -1 - row;
+}
+
+/* From the slope's centre. */
+static int64_t level_of(const struct slope *slope, struct spot spot) {
+    const struct rule *rule = slope->rule;
+    double height = rule->heights[spot.element];
+    int64_t within = (int64_t)((rule->handedness > 0 ? height : 1 - height) * slope->row_rise);
+    return rising_row(rule, spot.cell[1]) * slope->row_rise +
+           (within < slope->row_rise ? within : slope->row_rise - 1);
+}
+
+/* From the start of column 0. */
+static int64_t address_of(const struct walk *walk, struct spot spot) {
+    const struct rule *rule = walk->slope.rule;
+    int64_t row = rising_row(rule, spot.cell[1]) + walk->window.half_rows;
+    return (int64_t)spot.cell[0] * walk->window.column_bytes + row * rule->element_count +
+           spot.element;
+}
+
+static uint64_t place_of(const struct walk *walk, struct spot spot) {
+    return ((uint64_t)(walk->slope.centre + level_of(&walk->slope, spot)) << 32) +
+           (uint64_t)(FIRST_ADDRESS + address_of(walk, spot));
+}
+
+static void fill_tables(struct walk *walk) {
+    const struct rule *rule = walk->slope.rule;
+    for (int state = 0; state < rule->state_count; state++) {
+        struct spot from = {.element = rule->states[state].element};
+        for (int occupied = 0; occupied < 2; occupied++) {
+            const struct rule_move *move = &rule->states[state].moves[occupied];
+            struct spot to = {rule->states[move->state].element, {move->cells[0], move->cells[1]}};
+            walk->shifts[2 * state + occupied] = place_of(walk, to) - place_of(walk, from);
+            walk->successors[2 * state + occupied] = 4 * (uint32_t)move->state;
+        }
+    }
+    /* One entry more for each state, from which a walker starts in it. */
+    for (int dart = 0; dart < rule->planar->dart_count; dart++)
+        walk->successors[2 * rule->state_count + dart] = 4 * (uint32_t)dart;
+}
+
+/* Four to seven columns to either side, a quarter of a cache line up or down. */
+static void plan_prefetches(struct walk *walk) {
+    for (int step = 0; step < BLOCK_STEPS; step++) {
+        int columns = (step & 1 ? 1 : -1) * (4 + step / 2 % 4), aside = (step / 8 + step / 2) % 2;
+        walk->nearby[step] = columns * (int32_t)walk->window.column_bytes + (aside ? 16 : -16);
+    }
+}
+
+struct start {
+    int dart;
+    struct spot spot;
+};
+
+/* The wall is occupied from row 0 up, and empty below. Follows its edge for one period, if that
+ * is what the start lies on, and moves the start back until all that came before is in the wall. */
+static bool lies_on_edge(const struct rule *rule, struct start *start) {
+    int dart = start->dart, cell[2] = {0, start->spot.cell[1]}, farthest = 0;
+    bool seen[2] = {false, false};
+    for (int step = 0; step < 64 * rule->planar->dart_count; step++) {
+        bool occupied = rising_row(rule, cell[1]) >= 0;
+        struct rule_move move = frontier_rule_turn(rule, dart, occupied);
+        seen[occupied] = true;
+        dart = move.state;
+        cell[0] += move.cells[0];
+        cell[1] += move.cells[1];
+        farthest = cell[0] > farthest ? cell[0] : farthest;
+        if (dart == start->dart && cell[1] == start->spot.cell[1]) {
+            start->spot.cell[0] = -farthest;
+            return cell[0] > 0 && seen[0] && seen[1];
+        }
+    }
+    return false;
+}
+
+static struct start find_start(const struct rule *rule) {
+    for (int row = 0; row < 64; row++)
+        for (int dart = 0; dart < rule->planar->dart_count; dart++) {
+            struct start start = {dart,
+                                  {rule->darts[dart].element, {0, row % 2 ? ~(row / 2) : row / 2}}};
+            if (lies_on_edge(rule, &start))
+                return start;
+        }
+    fatal("internal error: the frontier walk finds no start on this lattice");
+}
+
+static void reserve_windows(struct walk *walk) {
+    size_t bytes = (size_t)WALKERS * walk->window.bytes;
+    size_t margin = 8 * (size_t)walk->window.column_bytes + 16; /* for the prefetches */
+    size_t needed = bytes + 2 * margin + HUGE_PAGE;
+    if (needed > walk->memory_bytes) {
+        free(walk->memory);
+        walk->memory = memory_resize(NULL, needed, 1);
+        walk->memory_bytes = needed;
+    }
+    /* Every few columns would otherwise need a page of their own in the TLB. */
+    uint8_t *aligned = walk->memory + margin + -(uintptr_t)(walk->memory + margin) % HUGE_PAGE;
+#ifdef MADV_HUGEPAGE
+    if (bytes >= HUGE_PAGE)
+        madvise(aligned, bytes, MADV_HUGEPAGE);
+#endif
+    for (int walker = 0; walker < WALKERS; walker++)
+        walk->marks[walker] = aligned + (size_t)walker * walk->window.bytes;
+}
+
+static void fill_ring(const struct walk *walk, int walker, uint32_t address, uint32_t count,
+                      int mark) {
+    uint32_t bytes = walk->window.bytes, at = address & (bytes - 1);
+    uint32_t before_end = count < bytes - at ? count : bytes - at;
+    memset(walk->marks[walker] + at, mark, before_end);
+    if (count > before_end)
+        memset(walk->marks[walker], mark, count - before_end);
+}
+
+/* The wall fills the half of the ring that lies before column 0, in whole columns. */
+static uint32_t build_wall(const struct walk *walk, int walker) {
+    const struct window *window = &walk->window;
+    uint32_t columns = window->bytes / 2 / window->column_bytes, half = window->column_bytes / 2;
+    uint32_t first = FIRST_ADDRESS - columns * window->column_bytes;
+    for (uint32_t at = first; at < FIRST_ADDRESS; at += window->column_bytes) {
+        fill_ring(walk, walker, at, half, MARK_EMPTY);
+        fill_ring(walk, walker, at + half, half + 1, MARK_OCCUPIED);
+    }
+    fill_ring(walk, walker, FIRST_ADDRESS, first + window->bytes - FIRST_ADDRESS, MARK_UNDECIDED);
+    return first;
+}
+
+bool frontier_walk_start(struct walk *walk, int doublings) {
+    const struct rule *rule = walk->slope.rule;
+    if (!size_window(&walk->slope, doublings, &walk->window))
+        return false;
+    reserve_windows(walk);
+    fill_tables(walk);
+    plan_prefetches(walk);
+    struct start start = find_start(rule);
+    for (int walker = 0; walker < WALKERS; walker++) {
+        walk->floors[walker] = (uint64_t)walk->window.lowest_level << 32 | build_wall(walk, walker);
+        walk->places[0][walker] = place_of(walk, start.spot);
+        walk->notes[0][walker].entry = 2 * (uint32_t)(2 * rule->state_count + start.dart);
+        walk->rebased[walker] = -FIRST_ADDRESS;
+    }
+    return true;
+}
+
+void frontier_walk_follow(struct walk *walk) {
+    const uint32_t bytes = walk->window.bytes, lead = walk->window.lead;
+    memcpy(walk->places[0], walk->places[BLOCK_STEPS], sizeof walk->places[0]);
+    memcpy(walk->notes[0], walk->notes[BLOCK_STEPS], sizeof walk->notes[0]);
+    for (int walker = 0; walker < WALKERS; walker++) {
+        uint32_t floor = (uint32_t)walk->floors[walker];
+        int64_t lacking = (int64_t)(uint32_t)walk->places[0][walker] + lead - floor - bytes;
+        if (lacking <= 0)
+            continue;
+        /* Rather more than it lacks, so that this branch is seldom taken. */
+        uint32_t wiped = (lacking < lead ? (uint32_t)lacking : lead) + lead / 4;
+        fill_ring(walk, walker, floor, wiped, MARK_UNDECIDED);
+        uint32_t rebase = floor > FIRST_ADDRESS ? bytes : 0;
+        walk->floors[walker] += (uint64_t)wiped - rebase;
+        walk->places[0][walker] -= rebase;
+        walk->rebased[walker] += rebase;
+    }
+}
+
+int64_t frontier_walk_column(const struct walk *walk, int step, int walker) {
+    int64_t address = (uint32_t)walk->places[step][walker] + walk->rebased[walker];
+    int64_t column_bytes = walk->window.column_bytes;
+    return address / column_bytes - (address % column_bytes < 0);
+}
+
+struct sighting frontier_walk_sighting(const struct walk *walk, int step, int walker) {
+    const struct rule *rule = walk->slope.rule;
+    struct step_note note = walk->notes[step + 1][walker];
+    const struct rule_state *state = &rule->states[note.entry / 4];
+    int64_t level = (int64_t)(walk->places[step][walker] >> 32);
+    int64_t above = level - walk->slope.centre, rise = walk->slope.row_rise;
+    return (struct sighting){
+        .column = frontier_walk_column(walk, step, walker),
+        .row = rising_row(rule, above / rise - (above % rise < 0)),
+        .element = state->element,
+        .dart = state->dart,
+        .p = frontier_p_of_level((double)level),
+        .is_new = note.found == MARK_UNDECIDED,
+        .occupied = note.entry & MARK_OCCUPIED,
+    };
+}

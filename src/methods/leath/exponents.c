@@ -1,0 +1,91 @@
+/* Exponents, as the limits of slopes from one mark to the next. Unlike the curves themselves, the
+ * slopes are nearly independent, so the chi-square of their fit means something. */
+#include "analysis.h"
+
+#include "base/text.h"
+#include "numeric/portable.h"
+#include "numeric/scaling.h"
+
+#include <math.h>
+
+/* Corrections fall as radius^-omega. The lattice's own is omega = 1, and one step more or less
+ * gives omega = d_min; the range brackets these and the irrelevant fields of percolation. */
+static const struct scaling_omega OMEGA = {0.8, 1.6};
+static const double POOR_FIT = 1e-3, EXACT = 1e-9;
+
+enum exponent { DIMENSION, SHORTEST_PATH, TAU };
+static const char *const NAMES[] = {"fractal_dimension", "shortest_path_exponent", "tau"};
+
+static double log_ratio(const double curve[][REPLICAS], size_t mark, int replica) {
+    return portable_log(curve[mark][replica] / curve[mark - 1][replica]);
+}
+
+static double slope(const struct leath_study *study, const struct leath_curves *curves,
+                    enum exponent exponent, size_t mark, int replica) {
+    double mass = portable_log((double)study->marks[mark] / (double)study->marks[mark - 1]);
+    if (exponent == TAU)
+        return 2 - log_ratio(curves->survival, mark, replica) / mass;
+    return (exponent == DIMENSION ? mass : log_ratio(curves->steps, mark, replica)) /
+           log_ratio(curves->radius, mark, replica);
+}
+
+static void report_limit(const struct scaling_point *points, size_t count, double p,
+                         const char *name, size_t index, struct results *results) {
+    const struct scaling_point *last = &points[count - 1];
+    double value = last->y[0], error, systematic;
+    if (jackknife_error(last->y) < EXACT) {
+        /* All clusters are alike, and only the drift is in doubt. */
+        error = systematic = fabs(value - last[-1].y[0]);
+    } else {
+        struct scaling_fit fit = scaling_limit(points, count, OMEGA);
+        value = fit.coefficient[0].value[0];
+        error = scaling_error(&fit.coefficient[0]);
+        systematic = fit.coefficient[0].systematic;
+        if (fit.quality < POOR_FIT)
+            results_note(results, "At p = %g, the local values of %s do not settle to a limit.", p,
+                         name);
+    }
+    char *systematic_name = text_format("%s_systematic", name);
+    results_set(results, name, index, value, error);
+    results_set(results, systematic_name, index, systematic, 0);
+    free(systematic_name);
+}
+
+static void report_exponent(const struct leath_study *study, size_t index,
+                            const struct leath_curves *curves, enum exponent exponent,
+                            struct results *results) {
+    struct scaling_point points[LEATH_MOST_MARKS];
+    char *local_name = text_format("local_%s", NAMES[exponent]);
+    size_t count = 0;
+    for (size_t mark = 1; mark < curves->count; mark++) {
+        struct scaling_point *point = &points[count++];
+        *point =
+            (struct scaling_point){sqrt(curves->radius[mark][0] * curves->radius[mark - 1][0])};
+        for (int replica = 0; replica < REPLICAS; replica++)
+            point->y[replica] = slope(study, curves, exponent, mark, replica);
+        results_estimate(results, local_name, index * study->mark_count + mark, point->y);
+    }
+    free(local_name);
+    /* Where no cluster ends, there is no distribution of sizes to have an exponent. */
+    if (count >= 3 && (exponent != TAU || points[count - 1].y[0] > 2))
+        report_limit(points, count, curves->p, NAMES[exponent], index, results);
+}
+
+void leath_report_exponents(const struct leath_study *study, size_t index,
+                            const struct leath_curves *curves, struct results *results) {
+    report_exponent(study, index, curves, DIMENSION, results);
+    report_exponent(study, index, curves, SHORTEST_PATH, results);
+    if (!study->enrichment)
+        report_exponent(study, index, curves, TAU, results);
+    if (curves->count < 4)
+        results_note(results,
+                     "At p = %g there are no exponents: they need %d clusters of about 32 sites or "
+                     "more, clear of the boundary.",
+                     curves->p, LEATH_LEAST_CLUSTERS);
+    else if (curves->count < study->mark_count)
+        results_note(results, "At p = %g, the exponents rest on masses up to %zu only.%s",
+                     curves->p, study->marks[curves->count - 1],
+                     study->enrichment ? ""
+                                       : " Below the threshold they are not the limits; these "
+                                         "need enrichment = true.");
+}

@@ -1,0 +1,161 @@
+/* Plain growth: grows a cluster and tallies it. */
+#include "leath.h"
+
+#include "base/memory.h"
+
+struct workspace {
+    const struct leath_study *study;
+    double p;
+    struct leath_growth growth;
+    leath_grow_kernel *grow;
+    leath_moments_kernel *add_moments;
+    leath_rings_kernel *add_rings;
+    size_t mark_bins[LEATH_MOST_MARKS];
+    uint64_t *ring_counts[RING_CELLS];
+};
+
+size_t leath_bin(const struct leath_study *study, size_t size) {
+    size_t bin = (size < LEATH_SINGLE_SIZES ? size : LEATH_SINGLE_SIZES) - 1;
+    if (bin >= study->edge_count)
+        return study->edge_count - 1;
+    while (bin + 1 < study->edge_count && study->edges[bin + 1] <= size)
+        bin++;
+    return bin;
+}
+
+uint64_t leath_draw_seed(const struct leath_study *study, struct random *random) {
+    return study->code.origin + random_below(random, (uint64_t)study->code.cell_sites);
+}
+
+struct leath_disorder leath_draw_disorder(double p, struct random *random) {
+    return (struct leath_disorder){random_next(random), (uint64_t)(p * 0x1p63)};
+}
+
+void leath_growth_free(struct leath_growth *growth) {
+    free(growth->sites);
+    free(growth->table);
+}
+
+void *leath_plain_create(const struct leath_study *study, double p) {
+    struct workspace *work = memory_aligned(1, sizeof *work);
+    *work = (struct workspace){
+        .study = study,
+        .p = p,
+        .growth = {&study->code, study->model, study->max_sites, study->marks},
+        .grow = SIMD_SELECT(leath_grow),
+        .add_moments = SIMD_SELECT(leath_moments_add),
+        .add_rings = SIMD_SELECT(leath_rings_add),
+    };
+    for (size_t mark = 0; mark < study->mark_count; mark++)
+        work->mark_bins[mark] = leath_bin(study, study->marks[mark]);
+    for (int kind = 0; kind < RING_CELLS; kind++)
+        work->ring_counts[kind] = memory_aligned(study->rings * LEATH_BLOCK, sizeof(uint64_t));
+    return work;
+}
+
+void leath_plain_destroy(void *workspace) {
+    struct workspace *work = workspace;
+    leath_growth_free(&work->growth);
+    for (int kind = 0; kind < RING_CELLS; kind++)
+        free(work->ring_counts[kind]);
+    free(work);
+}
+
+/* The moments of the first `count` sites of the cluster. */
+struct prefix {
+    size_t count;
+    struct leath_moments sums;
+};
+
+static void extend(const struct workspace *work, struct prefix *prefix, size_t count) {
+    if (count > prefix->count)
+        work->add_moments(&work->study->code, work->growth.sites + prefix->count,
+                          count - prefix->count, &prefix->sums);
+    prefix->count = count;
+}
+
+/* The shell that passes a mark counts in part, all its sites alike, so their order is of no
+ * account. */
+static void tally_marks(const struct workspace *work, struct prefix *prefix, tally_cell *tally) {
+    struct leath_moments before = {0};
+    for (size_t mark = 0; mark < work->growth.marks_reached; mark++) {
+        struct leath_shell shell = work->growth.at_mark[mark];
+        if (prefix->count < shell.end) {
+            extend(work, prefix, shell.begin);
+            before = prefix->sums;
+            extend(work, prefix, shell.end);
+        }
+        double mass = (double)work->study->marks[mark];
+        double part = (mass - (double)shell.begin) / (double)(shell.end - shell.begin);
+        struct leath_moments sums = before;
+        for (int axis = 0; axis < work->study->code.dimension; axis++)
+            sums.first[axis] += part * (prefix->sums.first[axis] - before.first[axis]);
+        sums.second += part * (prefix->sums.second - before.second);
+        tally_cell *row = tally + work->mark_bins[mark] * BIN_CELLS;
+        row[BIN_GROWING_SQUARE] += tally_fixed(leath_gyration_square(&sums, mass) / mass);
+        row[BIN_GROWING_STEP] += tally_fixed((double)shell.step - 1 + part);
+    }
+}
+
+static void tally_ended(const struct workspace *work, struct prefix *prefix, tally_cell *tally) {
+    size_t size = work->growth.last.end, bin = leath_bin(work->study, size);
+    tally_cell *row = tally + bin * BIN_CELLS;
+    row[BIN_ENDED]++;
+    row[BIN_MASS] += size;
+    if (size == 1)
+        return;
+    extend(work, prefix, size);
+    double edge = (double)work->study->edges[bin];
+    double square = leath_gyration_square(&prefix->sums, (double)size) / edge;
+    row[BIN_SQUARE] += tally_fixed(square);
+    row[BIN_WEIGHED_SQUARE] += tally_fixed(square * (double)size / edge);
+}
+
+static void count_rings(const struct workspace *work, int kind, size_t begin, size_t end) {
+    const uint64_t *sites = work->growth.sites;
+    if (begin < end)
+        work->add_rings(&work->study->code, sites[0], sites + begin, end - begin,
+                        work->study->rings, work->ring_counts[kind]);
+}
+
+void leath_plain_run(void *workspace, const struct chunk *chunk, tally_cell *tally) {
+    struct workspace *work = workspace;
+    const struct leath_study *study = work->study;
+    struct random random = random_create(chunk->key, chunk->index, 0);
+    uint64_t seed = leath_draw_seed(study, &random);
+    enum leath_fate fate =
+        work->grow(&work->growth, seed, leath_draw_disorder(work->p, &random), chunk);
+    if (fate == LEATH_CANCELLED)
+        return;
+    bool ended = fate == LEATH_ENDED;
+    size_t size = work->growth.last.end, step = work->growth.last.step;
+    struct prefix prefix = {0};
+    tally_marks(work, &prefix, tally);
+    if (ended)
+        tally_ended(work, &prefix, tally);
+    else
+        tally[leath_bin(study, size) * BIN_CELLS + BIN_CUT]++;
+    if (step)
+        tally[leath_bin(study, step) * BIN_CELLS +
+              (ended ? BIN_LAST_STEP_ENDED : BIN_LAST_STEP_CUT)]++;
+    if (study->rings && ended) {
+        count_rings(work, RING_ENDED, 1, size);
+    } else if (study->rings) {
+        count_rings(work, RING_EARLY, 1, 1 + size / 4);
+        count_rings(work, RING_LATE, 1 + size / 4, size);
+    }
+}
+
+void leath_plain_flush(void *workspace, tally_cell *tally) {
+    struct workspace *work = workspace;
+    tally_cell *rings = tally + work->study->edge_count * BIN_CELLS;
+    for (int kind = 0; kind < RING_CELLS; kind++)
+        for (size_t ring = 0; ring < work->study->rings; ring++) {
+            uint64_t *lanes = work->ring_counts[kind] + ring * LEATH_BLOCK, sum = 0;
+            for (int lane = 0; lane < LEATH_BLOCK; lane++) {
+                sum += lanes[lane];
+                lanes[lane] = 0;
+            }
+            rings[ring * RING_CELLS + (size_t)kind] += sum;
+        }
+}

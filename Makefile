@@ -1,5 +1,5 @@
 # make            build/percrg
-# make test       unit and end-to-end tests; test-slow, test-slurm and test-sanitize do more
+# make test       unit and end-to-end tests; also test-slow, -slurm, -aarch64 and -sanitize
 # make lint       formatting and static checks; `make format` mends the formatting
 # make bench      speed beside baselines; BENCH=name picks one
 # make demo       the main job through mpirun
@@ -52,7 +52,7 @@ C_FILES := src/main.c $(SOURCES) $(wildcard tests/*/*.c bench/*.c)
 HEADERS := $(wildcard include/*/*.h src/*/*.h src/*/*/*.h tests/*/*.h bench/*.h)
 scripts_for = $(shell grep -lsE '^.!.*$(1)' tools/* tests/*.sh jobs/* .ci/run)
 
-.PHONY: all print-includes programs units test test-slow test-slurm test-sanitize lint format bench demo clean
+.PHONY: all print-includes programs units test test-slow test-slurm test-aarch64 test-sanitize lint format bench demo clean
 .PHONY: paper paper-full reference install uninstall dist
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -103,13 +103,27 @@ programs: units $(BENCH_PROGRAMS)
 PYTEST = PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
 
 test: units
-	$(PYTEST) -m "not slow and not slurm"
+	$(PYTEST) -m "not slow and not slurm and not aarch64"
 
 test-slow: units
 	$(PYTEST) -m slow
 
 test-slurm: all
 	$(PYTEST) -m slurm
+
+# Everything below the engine and the store, cross-compiled and run under qemu-user.
+ARM := $(BUILD)/aarch64
+ARM_LIBS := $(ARM)/root/usr/lib/aarch64-linux-gnu
+$(ARM_LIBS):
+	tools/aarch64-libraries $(ARM)/root
+
+test-aarch64: all $(ARM_LIBS)
+	@$(MAKE) BUILD=$(ARM) MPICC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar CFLAGS="-O2 -Werror" \
+	    HDF5_CFLAGS="-isystem $(ARM)/root/usr/include" LDFLAGS=-L$(ARM_LIBS) \
+	    LIBS="$(patsubst %,$(ARM_LIBS)/lib%.a,config fftw3 gsl gslcblas z) -lm" \
+	    SOURCES="$(filter-out src/cli/% src/engine/% src/store/%,$(SOURCES))" \
+	    $(addprefix $(ARM)/tests/,cross/fingerprint unit/test_numeric unit/test_hall_kernel)
+	$(PYTEST) -m aarch64
 
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitize:

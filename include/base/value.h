@@ -16,7 +16,9 @@ struct value {
     struct value *parent;
     char *file;
     int line;        /* 0 on the command line */
-    bool is_default; /* then file and line are those of the enclosing group */
+    /* Then file and line are the enclosing group's. A method must not depend on it: workers read
+     * the resolved config, which spells out every default. */
+    bool is_default;
 };
 
 struct value *value_create(enum value_kind kind, const char *file, int line)

@@ -89,9 +89,9 @@ def clusters(study: Study) -> Figure:
             segments(axes, ends[bonds == 0], PALE, line_width(ends, size) / 4)
             segments(axes, ends[bonds > 0], cluster_colours(bonds[bonds > 0], infinite),
                      line_width(ends, size))
-        else:
-            discs(axes, positions[labels == 0], 0.25 * spacing(positions), PALE)
-            discs(axes, positions[labels > 0], 1.05 * spacing(positions),
+        if study.keys["model"] == "site":
+            discs(axes, positions[labels > 0],
+                  spacing(positions) * (0.75 if len(positions) < 5000 else 1.15),
                   cluster_colours(labels[labels > 0], infinite))
         axes.set_title(f"$p$ = {study['p'][index]:.6g}")
     key(figure, {"spanning": {"color": SPANNING}, "finite (any colour)": {"color": PALETTE[0]}})

@@ -3,6 +3,9 @@
 
 #include "hall.h"
 
+/* The powers of u that serve a cell that is not self-dual; more would only add rounding errors. */
+enum { MIXED_POWERS = 6 };
+
 /* Covariances of the basis functions, for the linearised map A B^-1. */
 struct regression {
     double out_in[POWERS][POWERS]; /* A = Cov(f_a(z'), S_b) */
@@ -10,11 +13,19 @@ struct regression {
 };
 
 /* regression.c */
-struct regression regression_from_sums(const double *sums, int n, int saddles);
+/* The map from the distribution before the stage, which geometric disorder first dilutes. */
+struct regression regression_of_stage(const struct hall *hall, size_t stage, const double *sums,
+                                      int n);
 void regression_add(struct regression *sum, const struct regression *term);
-/* The eigenvalue of A B^-1 with the largest real part, on the `n` functions first, first + stride,
- * ...; NaN if B is singular. */
-double regression_eigenvalue(const struct regression *regression, int n, int first, int stride);
+/* The real parts of the eigenvalues of A B^-1, on the `n` functions first, first + stride, ...;
+ * NaN if B is singular. */
+struct eigenvalues {
+    double largest, second;
+};
+struct eigenvalues regression_eigenvalues(const struct regression *regression, int n, int first,
+                                          int stride);
+/* The leading one on the first `n` functions, with the same bits everywhere. */
+double regression_portable_eigenvalue(const struct regression *regression, int n);
 /* Replaces `vector` by covariance^-1 vector, leaving out directions without variance. */
 void covariance_solve(const double covariance[POWERS][POWERS], size_t count,
                       double vectors[][POWERS]);
@@ -26,6 +37,7 @@ struct ensemble {
     double moments[REPLICAS][POWERS]; /* of u */
     /* Of the step that made it. */
     struct regression odd[REPLICAS], full[REPLICAS];
+    double held_by[REPLICAS]; /* the shift */
 };
 
 struct ensemble *ensemble_create(const struct hall *hall);
@@ -36,14 +48,21 @@ struct ensemble *ensemble_of_start(const struct hall *hall);
 void ensemble_step(const struct hall *hall, struct ensemble *ensemble,
                    const struct history *history, size_t stage);
 void ensemble_shift(const struct hall *hall, struct ensemble *ensemble, double shift);
+/* Gives `moments` the values that they have once each z gets a Gaussian shift of this width. */
+void ensemble_blur_moments(const struct hall *hall, struct ensemble *ensemble, double width);
 /* Makes `mean`, which averages `count` ensembles, average one more. */
 void ensemble_average_in(const struct hall *hall, struct ensemble *mean, size_t count,
                          const struct ensemble *next);
-/* Of z, or with `of_g` of G: row 1 of `moments` gets the mean, rows 2 to `order` central moments.
+/* Of finite z, or with `of_g` of G: row 1 of `moments` gets the mean, rows 2 to `order` central
+ * moments.
  */
 void ensemble_moments(const struct hall *hall, const struct ensemble *ensemble, bool of_g,
                       int order, double moments[][REPLICAS]);
-/* Writes Q(z), P(t) and P(G) into row `row` of the three results in `names`. */
+/* The weights at z = -inf and +inf go into element `index` of the two results in `names`. */
+void ensemble_report_infinite(const struct hall *hall, const struct ensemble *ensemble,
+                              const char *const names[2], size_t index, struct results *results);
+/* Writes Q(z), P(t) and P(G) into row `row` of the three results in `names`; in the classical
+ * limit, Q(z) alone. */
 void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
                      const char *const names[3], size_t row, struct results *results);
 void ensemble_nu(const struct hall *hall, const struct ensemble *ensemble, double lambda[REPLICAS],

@@ -7,8 +7,9 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { CHUNK_SAMPLES = 1 << 19, MOST_SHIFTS = 32 };
+enum { CHUNK_SAMPLES = 1 << 19, CHUNK_UPDATES = 1 << 25, MOST_SHIFTS = 32 };
 static const double SAMPLE_SECONDS = 2e-9, CHUNK_SECONDS = 30e-6;
+static const double SADDLE_SECONDS = 0.5e-9, UPDATE_SECONDS = 0.1e-9;
 /* The flow's distributions and their errors, over all steps. */
 static const double MOST_FLOW_BYTES = 256e6;
 
@@ -16,6 +17,7 @@ static void destroy(void *model) {
     struct hall *hall = model;
     regrid_free(&hall->t_grid);
     regrid_free(&hall->g_grid);
+    hall_plan_destroy(hall->plan);
     free(hall->shifts);
     free(hall->start_mass);
     free(hall);
@@ -76,15 +78,14 @@ static void *create(const struct value *parameters, struct error *error) {
     struct hall *hall = memory_zeroed(1, sizeof *hall);
     *hall = (struct hall){
         .parameters = parameters,
-        .scale = (double)parameter_integer(parameters, "cell"),
-        .saddles = BRIDGE_SADDLES,
         .samples = (uint64_t)parameter_integer(parameters, "samples"),
         .steps = (size_t)parameter_integer(parameters, "steps"),
         .shift_steps = (size_t)parameter_integer(parameters, "shift_steps"),
         .bins = (size_t)parameter_integer(parameters, "bins"),
         .z_max = parameter_real(parameters, "z_max"),
         .bins_in_t = text_equal(parameter_text(parameters, "histogram"), "t"),
-        .symmetrize = parameter_boolean(parameters, "symmetrize"),
+        .classical = parameter_boolean(parameters, "classical"),
+        .geometric = parameter_real(parameters, "geometric_disorder"),
         .smoothing = (size_t)parameter_integer(parameters, "smoothing"),
         .start = parameter_choice(parameters, "start"),
     };
@@ -94,7 +95,8 @@ static void *create(const struct value *parameters, struct error *error) {
                               : (uint64_t)fmax(samples / 10, fmin(samples, 1e6));
     size_t t_bins = (size_t)parameter_integer(parameters, "t_bins");
     if (!check_histogram(hall, t_bins, error) || !check_start(hall, error) ||
-        !read_shifts(hall, parameter_value(parameters, "shifts"), error)) {
+        !read_shifts(hall, parameter_value(parameters, "shifts"), error) ||
+        !hall_read_cell(hall, error) || !hall_read_disorder(hall, error)) {
         destroy(hall);
         return NULL;
     }
@@ -105,7 +107,7 @@ static void *create(const struct value *parameters, struct error *error) {
 
 static size_t stage_count(const void *model) {
     const struct hall *hall = model;
-    return hall->steps + 2 * hall->shift_count * hall->shift_steps;
+    return hall->steps + (1 + hall->backgrounds.count) * 2 * hall->shift_count * hall->shift_steps;
 }
 
 static uint64_t stage_samples(const struct hall *hall, size_t index) {
@@ -113,27 +115,49 @@ static uint64_t stage_samples(const struct hall *hall, size_t index) {
 }
 
 /* A multiple of the groups, so that they weigh the same. */
-static uint64_t chunk_count(uint64_t samples) {
-    const uint64_t round = (uint64_t)GROUPS * CHUNK_SAMPLES;
+static uint64_t chunk_count(const struct hall *hall, uint64_t samples) {
+    uint64_t most = CHUNK_SAMPLES;
+    while (hall->plan && most > BATCH && most * hall->plan->updates > CHUNK_UPDATES)
+        most /= 2;
+    const uint64_t round = GROUPS * most;
     return (samples + round - 1) / round * GROUPS;
+}
+
+static double sample_seconds(const struct hall *hall) {
+    if (!hall->plan)
+        return SAMPLE_SECONDS;
+    return SAMPLE_SECONDS + hall->saddles * SADDLE_SECONDS +
+           (double)hall->plan->updates * UPDATE_SECONDS * (hall->classical ? 0.4 : 1);
+}
+
+static void name_branch_stage(const struct hall *hall, size_t index, struct stage *stage) {
+    size_t branch = (index - hall->steps) / hall->shift_steps;
+    size_t step = (index - hall->steps) % hall->shift_steps + 1;
+    size_t family = hall_branch_family(hall, branch);
+    struct buffer name = {0};
+    if (family)
+        buffer_printf(&name, "alpha %s, W %s, ",
+                      text_of_number(background_alpha(hall, family)).text,
+                      text_of_number(background_width(hall, family)).text);
+    buffer_printf(&name, "shift %s, step %zu", text_of_number(hall_branch_shift(hall, branch)).text,
+                  step);
+    snprintf(stage->name, sizeof stage->name, "%s", name.data);
+    snprintf(stage->stream, sizeof stage->stream, "shifted step %zu", step);
+    buffer_free(&name);
 }
 
 static void stage_describe(const void *model, size_t index, struct stage *stage) {
     const struct hall *hall = model;
-    if (index < hall->steps) {
+    if (index < hall->steps)
         snprintf(stage->name, sizeof stage->name, "step %zu", index + 1);
-    } else {
-        size_t branch = (index - hall->steps) / hall->shift_steps;
-        size_t step = (index - hall->steps) % hall->shift_steps + 1;
-        snprintf(stage->name, sizeof stage->name, "shift %s, step %zu",
-                 text_of_number(hall_branch_shift(hall, branch)).text, step);
-        snprintf(stage->stream, sizeof stage->stream, "shifted step %zu", step);
-    }
+    else
+        name_branch_stage(hall, index, stage);
     stage->samples = (double)stage_samples(hall, index);
-    stage->chunks = chunk_count(stage_samples(hall, index));
+    stage->chunks = chunk_count(hall, stage_samples(hall, index));
     stage->cells = TALLY_HISTOGRAM + hall->bins;
-    stage->seconds = stage->samples * SAMPLE_SECONDS + (double)stage->chunks * CHUNK_SECONDS;
+    stage->seconds = stage->samples * sample_seconds(hall) + (double)stage->chunks * CHUNK_SECONDS;
     stage->thread_bytes = (double)(sizeof(struct hall_workspace) + hall->bins * sizeof(uint64_t));
+    stage->thread_bytes += hall->plan ? hall_solver_bytes(hall->plan) : 0;
     stage->size_key = "bins";
 }
 
@@ -142,10 +166,15 @@ static void *workspace_create(const void *model, size_t index, const struct buff
     struct hall_workspace *workspace = memory_aligned(1, sizeof *workspace);
     workspace->input = (const struct hall_input *)input->data;
     workspace->samples = stage_samples(hall, index);
-    workspace->chunks = chunk_count(workspace->samples);
+    workspace->chunks = chunk_count(hall, workspace->samples);
     workspace->bins = (int)hall->bins;
     workspace->z_max = (float)hall->z_max;
     workspace->counts = memory_aligned(hall->bins, sizeof *workspace->counts);
+    if (hall->plan) {
+        workspace->solver = hall_solver_create(hall->plan);
+        workspace->solver->classical = hall->classical;
+        workspace->solver->infinite_edges = hall_first_finite(hall);
+    }
     return workspace;
 }
 
@@ -154,9 +183,15 @@ static void run_chunk(void *argument, const struct chunk *chunk, tally_cell *tal
     uint64_t samples = workspace->samples / workspace->chunks +
                        (chunk->index < workspace->samples % workspace->chunks);
     struct random random = random_create(chunk->key, chunk->index, 0);
-    hall_pool_draw(&workspace->pool, workspace->input, &random);
+    if (workspace->solver && workspace->solver->infinite_edges)
+        hall_pool_draw_infinite(&workspace->pool, workspace->input, &random);
+    else
+        hall_pool_draw(&workspace->pool, workspace->input, &random);
     SIMD_SELECT(hall_pool_derive)(&workspace->pool, workspace->z_max);
-    SIMD_SELECT(hall_sample)(workspace, &random, samples, tally);
+    if (workspace->solver)
+        SIMD_SELECT(hall_sample_cell)(workspace, &random, samples, tally);
+    else
+        SIMD_SELECT(hall_sample)(workspace, &random, samples, tally);
 }
 
 static void flush(void *argument, tally_cell *tally) {
@@ -169,6 +204,7 @@ static void flush(void *argument, tally_cell *tally) {
 
 static void workspace_destroy(void *argument) {
     struct hall_workspace *workspace = argument;
+    hall_solver_destroy(workspace->solver);
     free(workspace->counts);
     free(workspace);
 }

@@ -16,6 +16,9 @@ struct regrid regrid_create(const struct hall *hall, size_t bins, int power_of_t
         double x = (double)edge / (double)bins, g = power_of_t == 1 ? x * x : x;
         grid.edges_in_z[edge] = (portable_log(1 - g) - portable_log(g) + hall->z_max) / width;
     }
+    /* Infinite heights lie wholly in the first and last bin of t. */
+    for (size_t edge = 1; edge < bins && hall_first_finite(hall); edge++)
+        grid.edges_in_z[edge] = fmax(1, fmin(grid.edges_in_z[edge], (double)hall->bins - 1));
     /* The edge bins in z reach to infinity. */
     grid.z_edges[0] = (double)bins;
     for (size_t edge = 1; edge < hall->bins; edge++) {
@@ -80,7 +83,9 @@ static void smooth(double *mass, size_t bins, size_t window) {
         mass[bin] = mass[bin] < 0 ? 0 : mass[bin];
 }
 
-void distribution_process(const struct hall *hall, double *mass, bool symmetrize) {
+double distribution_process(const struct hall *hall, size_t stage, const double *sums,
+                            double *mass) {
+    bool symmetrize = hall->symmetrize && stage < hall->steps;
     if (hall->bins_in_t) {
         const struct regrid *grid = &hall->t_grid;
         double *in_t = memory_zeroed(grid->bins, sizeof *in_t);
@@ -94,6 +99,14 @@ void distribution_process(const struct hall *hall, double *mass, bool symmetrize
     for (size_t low = 0, high = hall->bins - 1; symmetrize && low < high; low++, high--)
         mass[low] = mass[high] = mass[low] + mass[high];
     distribution_normalise(mass, hall->bins);
+    return hall_hold(hall, stage, sums, mass);
+}
+
+void hall_stage_sums(const struct history *history, size_t stage, double sums[TALLY_HISTOGRAM]) {
+    tally_cell *total = history_total(history, stage);
+    for (size_t cell = 0; cell < TALLY_HISTOGRAM; cell++)
+        sums[cell] = (double)total[cell];
+    free(total);
 }
 
 static void stage_distribution(const struct hall *hall, const struct history *history, size_t stage,
@@ -102,13 +115,15 @@ static void stage_distribution(const struct hall *hall, const struct history *hi
     for (size_t bin = 0; bin < hall->bins; bin++)
         mass[bin] = (double)(int64_t)total[TALLY_HISTOGRAM + bin];
     free(total);
-    distribution_process(hall, mass, hall->symmetrize && stage < hall->steps);
+    double sums[TALLY_HISTOGRAM];
+    hall_stage_sums(history, stage, sums);
+    distribution_process(hall, stage, sums, mass);
 }
 
 /* Without symmetrising, the flow passes the fixed point on its way to G = 0 or 1: there it moves
  * least while it is still in the middle. */
 size_t hall_base_step(const struct hall *hall, const struct history *history) {
-    if (hall->symmetrize)
+    if (hall->symmetrize || hall->held)
         return hall->steps;
     double *before = memory_copy(hall->start_mass, hall->bins * sizeof(double));
     double *after = memory_zeroed(hall->bins, sizeof *after), least = INFINITY;
@@ -121,7 +136,7 @@ size_t hall_base_step(const struct hall *hall, const struct history *history) {
             moved += fabs(gap);
             below_zero += bin < hall->bins / 2 ? after[bin] : 0;
         }
-        if (moved < least && fabs(below_zero - 0.5) < 0.25) {
+        if (moved < least && fabs(below_zero - 0.5) < (hall->self_dual ? 0.25 : 0.45)) {
             least = moved;
             best = step;
         }
@@ -130,6 +145,18 @@ size_t hall_base_step(const struct hall *hall, const struct history *history) {
     free(before);
     free(after);
     return best;
+}
+
+static void add_disorder(const struct hall *hall, const struct history *history, size_t stage,
+                         double *mass) {
+    if (stage >= hall_branch_stage(hall, 2 * hall->shift_count, 1)) {
+        size_t branch = (stage - hall->steps) / hall->shift_steps, first = hall_first_finite(hall);
+        double width = background_width_after(hall, hall_branch_family(hall, branch),
+                                              background_magnification(hall, history),
+                                              (stage - hall->steps) % hall->shift_steps);
+        distribution_blur(mass + first, hall->bins - 2 * first, width / hall_bin_width(hall));
+    }
+    distribution_dilute(mass, hall->bins, hall_geometric_at(hall, stage));
 }
 
 void hall_build_input(const void *model, size_t index, const struct history *history,
@@ -152,6 +179,7 @@ void hall_build_input(const void *model, size_t index, const struct history *his
     } else {
         stage_distribution(hall, history, index - 1, mass);
     }
+    add_disorder(hall, history, index, mass);
     for (size_t bin = 1; bin < hall->bins; bin++)
         mass[bin] += mass[bin - 1];
     double total = mass[hall->bins - 1];

@@ -48,13 +48,35 @@ static void basis_means(basis_row *basis, const double *mass, size_t bins, doubl
     memcpy(means, sums, sizeof sums);
 }
 
-void ensemble_shift(const struct hall *hall, struct ensemble *ensemble, double shift) {
-    ensemble->offset = shift;
-    basis_row *basis = basis_create(hall, shift);
+/* Frees `basis`. */
+static void take_moments(const struct hall *hall, struct ensemble *ensemble, basis_row *basis) {
     for (size_t replica = 0; replica < REPLICAS; replica++)
         basis_means(basis, ensemble->mass + replica * hall->bins, hall->bins,
                     ensemble->moments[replica]);
     free(basis);
+}
+
+void ensemble_shift(const struct hall *hall, struct ensemble *ensemble, double shift) {
+    ensemble->offset = shift;
+    take_moments(hall, ensemble, basis_create(hall, shift));
+}
+
+/* They only carry errors into the next step, so a binomial can stand in for the Gaussian. */
+void ensemble_blur_moments(const struct hall *hall, struct ensemble *ensemble, double width) {
+    static const double weights[] = {1 / 16., 4 / 16., 6 / 16., 4 / 16., 1 / 16.};
+    if (width == 0)
+        return;
+    size_t first = hall_first_finite(hall);
+    basis_row *blurred = basis_create(hall, ensemble->offset);
+    memset(blurred + first, 0, (hall->bins - 2 * first) * sizeof *blurred);
+    for (int node = -2; node <= 2; node++) {
+        basis_row *basis = basis_create(hall, ensemble->offset + node * width);
+        for (size_t bin = first; bin < hall->bins - first; bin++)
+            for (int a = 0; a < POWERS; a++)
+                blurred[bin][a] += weights[node + 2] * basis[bin][a];
+        free(basis);
+    }
+    take_moments(hall, ensemble, blurred);
 }
 
 struct ensemble *ensemble_of_start(const struct hall *hall) {
@@ -115,16 +137,17 @@ void ensemble_step(const struct hall *hall, struct ensemble *ensemble,
     for (size_t replica = 0; replica < REPLICAS; replica++) {
         const double *row = rows + replica * (TALLY_HISTOGRAM + hall->bins);
         double *mass = ensemble->mass + replica * hall->bins;
-        ensemble->odd[replica] = regression_from_sums(row + TALLY_ODD, ODD_POWERS, hall->saddles);
-        ensemble->full[replica] = regression_from_sums(row + TALLY_FULL, POWERS, hall->saddles);
+        ensemble->odd[replica] = regression_of_stage(hall, stage, row + TALLY_ODD, ODD_POWERS);
+        ensemble->full[replica] = regression_of_stage(hall, stage, row + TALLY_FULL, POWERS);
         memcpy(mass, row + TALLY_HISTOGRAM, hall->bins * sizeof *mass);
         distribution_normalise(mass, hall->bins);
     }
-    free(rows);
     inherit_noise(hall, ensemble);
     for (size_t replica = 0; replica < REPLICAS; replica++)
-        distribution_process(hall, ensemble->mass + replica * hall->bins,
-                             hall->symmetrize && stage < hall->steps);
+        ensemble->held_by[replica] =
+            distribution_process(hall, stage, rows + replica * (TALLY_HISTOGRAM + hall->bins),
+                                 ensemble->mass + replica * hall->bins);
+    free(rows);
     ensemble_shift(hall, ensemble, 0);
 }
 
@@ -158,19 +181,44 @@ static void central_moments(const double *mass, const double *values, size_t bin
     }
 }
 
+/* G - 1/2. A classical saddle is open for z < 0, and a shift may leave a bin on both sides. */
+static double centred_conductance(const struct hall *hall, size_t bin, double z) {
+    size_t first = hall_first_finite(hall);
+    if (bin < first || bin >= hall->bins - first)
+        return bin < first ? 0.5 : -0.5;
+    if (hall->classical)
+        return fmax(-0.5, fmin(-z / hall_bin_width(hall), 0.5));
+    return copysign(0.5 - 1 / (1 + portable_exp(fabs(z))), -z);
+}
+
 void ensemble_moments(const struct hall *hall, const struct ensemble *ensemble, bool of_g,
                       int order, double moments[][REPLICAS]) {
+    size_t first = of_g ? 0 : hall_first_finite(hall), bins = hall->bins - 2 * first;
     double *values = memory_zeroed(hall->bins, sizeof *values);
+    double *mass = memory_zeroed(bins, sizeof *mass);
     for (size_t bin = 0; bin < hall->bins; bin++) {
         double z = hall_bin_centre(hall, bin) + ensemble->offset;
-        values[bin] = of_g ? copysign(0.5 - 1 / (1 + portable_exp(fabs(z))), -z) : z;
+        values[bin] = of_g ? centred_conductance(hall, bin, z) : z;
     }
     for (size_t replica = 0; replica < REPLICAS; replica++) {
-        central_moments(ensemble->mass + replica * hall->bins, values, hall->bins, order, replica,
-                        moments);
+        memcpy(mass, ensemble->mass + replica * hall->bins + first, bins * sizeof *mass);
+        if (first)
+            distribution_normalise(mass, bins);
+        central_moments(mass, values + first, bins, order, replica, moments);
         moments[1][replica] += of_g ? 0.5 : 0;
     }
+    free(mass);
     free(values);
+}
+
+void ensemble_report_infinite(const struct hall *hall, const struct ensemble *ensemble,
+                              const char *const names[2], size_t index, struct results *results) {
+    for (size_t side = 0; side < 2 * hall_first_finite(hall); side++) {
+        double weight[REPLICAS];
+        for (size_t replica = 0; replica < REPLICAS; replica++)
+            weight[replica] = ensemble->mass[replica * hall->bins + side * (hall->bins - 1)];
+        results_estimate(results, names[side], index, weight);
+    }
 }
 
 static void report_density(const double *mass, size_t bins, double width, const char *name,
@@ -188,8 +236,10 @@ static void report_density(const double *mass, size_t bins, double width, const 
 void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
                      const char *const names[3], size_t row, struct results *results) {
     report_density(ensemble->mass, hall->bins, hall_bin_width(hall), names[0], row, results);
+    for (size_t side = 0; side < 2 * hall_first_finite(hall); side++)
+        results_set(results, names[0], row * hall->bins + side * (hall->bins - 1), 0, 0);
     const struct regrid *grids[] = {&hall->t_grid, &hall->g_grid};
-    for (size_t i = 0; i < COUNT_OF(grids); i++) {
+    for (size_t i = 0; i < COUNT_OF(grids) && !hall->classical; i++) {
         size_t bins = grids[i]->bins;
         double *mass = memory_zeroed(REPLICAS * bins, sizeof *mass);
         for (size_t replica = 0; replica < REPLICAS; replica++)
@@ -200,10 +250,20 @@ void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
     }
 }
 
+/* Without duality, even and odd functions mix. */
+static double leading_eigenvalue(const struct hall *hall, const struct ensemble *ensemble,
+                                 size_t replica) {
+    if (hall->classical)
+        return regression_eigenvalues(&ensemble->odd[replica], 1, 0, 1).largest;
+    if (hall->self_dual)
+        return regression_eigenvalues(&ensemble->odd[replica], ODD_POWERS, 0, 1).largest;
+    return regression_eigenvalues(&ensemble->full[replica], MIXED_POWERS, 0, 1).largest;
+}
+
 void ensemble_nu(const struct hall *hall, const struct ensemble *ensemble, double lambda[REPLICAS],
                  double nu[REPLICAS]) {
     for (size_t replica = 0; replica < REPLICAS; replica++) {
-        lambda[replica] = regression_eigenvalue(&ensemble->odd[replica], ODD_POWERS, 0, 1);
+        lambda[replica] = leading_eigenvalue(hall, ensemble, replica);
         nu[replica] = portable_log(hall->scale) / portable_log(lambda[replica]);
     }
 }

@@ -7,12 +7,15 @@
 #include <string.h>
 
 /* A step equals the one before if no even moment moves by more than this many standard errors.
- * What is left of the transient then shrinks by about 0.4 a step, so two more are left out. */
+ * What is left of the transient then shrinks by about 0.4 a step, so two more are left out.
+ * Without duality the odd moments count too, and transients may shrink by as little as 0.6. */
 static const double SAME_WITHIN = 3;
-enum { SETTLING_STEPS = 2 };
+enum { SETTLING_STEPS = 2, SETTLING_STEPS_WITHOUT_DUALITY = 4 };
 /* Without symmetrising, the flow has left the fixed point when the mean of z passes this part of
  * its standard deviation, and has run away when G is within this of 0 or 1. */
 static const double OFF_CENTRE = 0.05, RUN_AWAY = 0.1;
+
+static const char *const FLOW_WEIGHTS[] = {"flow_weight_open", "flow_weight_closed"};
 
 struct plateau {
     struct ensemble *mean;
@@ -20,9 +23,14 @@ struct plateau {
     bool left;
 };
 
-static double largest_change(double before[REPLICAS][POWERS], const struct ensemble *after) {
+static size_t settling_steps(const struct hall *hall) {
+    return hall->self_dual ? SETTLING_STEPS : SETTLING_STEPS_WITHOUT_DUALITY;
+}
+
+static double largest_change(const struct hall *hall, double before[REPLICAS][POWERS],
+                             const struct ensemble *after) {
     double largest = 0;
-    for (int power = 2; power <= 6; power += 2) {
+    for (int stride = hall->held ? 1 : 2, power = stride; power <= 6; power += stride) {
         double change[REPLICAS];
         for (size_t replica = 0; replica < REPLICAS; replica++)
             change[replica] = after->moments[replica][power - 1] - before[replica][power - 1];
@@ -39,7 +47,7 @@ static void plateau_update(const struct hall *hall, struct plateau *plateau, siz
         return;
     if (!plateau->settled && centred && change < SAME_WITHIN)
         plateau->settled = step;
-    if (plateau->settled && step > plateau->settled + SETTLING_STEPS) {
+    if (plateau->settled && step > plateau->settled + settling_steps(hall)) {
         ensemble_average_in(hall, plateau->mean, step - plateau->first, ensemble);
     } else {
         ensemble_destroy(plateau->mean);
@@ -49,21 +57,29 @@ static void plateau_update(const struct hall *hall, struct plateau *plateau, siz
     plateau->last = step;
 }
 
-static void create_flow_results(const struct hall *hall, size_t rows, struct results *results) {
-    size_t t_bins = hall->t_grid.bins;
-    int64_t *steps = results_integers(results, "step", SHAPE(rows));
-    double *z = results_reals(results, "z", SHAPE(hall->bins));
+static void create_conductance_results(size_t t_bins, size_t rows, struct results *results) {
     double *t = results_reals(results, "t", SHAPE(t_bins));
     double *g = results_reals(results, "g", SHAPE(t_bins));
+    for (size_t bin = 0; bin < t_bins; bin++)
+        t[bin] = g[bin] = ((double)bin + 0.5) / (double)t_bins;
+    results_reals(results, "flow_p_t", SHAPE(rows, t_bins));
+    results_reals(results, "flow_p_g", SHAPE(rows, t_bins));
+}
+
+static void create_flow_results(const struct hall *hall, size_t rows, struct results *results) {
+    int64_t *steps = results_integers(results, "step", SHAPE(rows));
+    double *z = results_reals(results, "z", SHAPE(hall->bins));
     for (size_t step = 0; step < rows; step++)
         steps[step] = (int64_t)step;
     for (size_t bin = 0; bin < hall->bins; bin++)
         z[bin] = hall_bin_centre(hall, bin);
-    for (size_t bin = 0; bin < t_bins; bin++)
-        t[bin] = g[bin] = ((double)bin + 0.5) / (double)t_bins;
     results_reals(results, "flow_q_z", SHAPE(rows, hall->bins));
-    results_reals(results, "flow_p_t", SHAPE(rows, t_bins));
-    results_reals(results, "flow_p_g", SHAPE(rows, t_bins));
+    if (!hall->classical)
+        create_conductance_results(hall->t_grid.bins, rows, results);
+    if (hall->held)
+        results_reals(results, "flow_shift", SHAPE(rows));
+    for (size_t side = 0; side < 2 * hall_first_finite(hall); side++)
+        results_reals(results, FLOW_WEIGHTS[side], SHAPE(rows));
     static const char *const per_step[] = {"flow_mean_g", "flow_mean_z", "flow_std_z", "flow_nu",
                                            "flow_change"};
     for (size_t i = 0; i < COUNT_OF(per_step); i++)
@@ -71,9 +87,16 @@ static void create_flow_results(const struct hall *hall, size_t rows, struct res
 }
 
 struct step_summary {
-    double mean_g;
-    bool centred;
+    double mean_g, mean_z, std_z;
 };
+
+/* Without duality the centre is not known, and is where the mean stands nearly still. */
+static bool is_centred(const struct hall *hall, struct step_summary before,
+                       struct step_summary now) {
+    double off_centre = hall->self_dual ? now.mean_z : 3 * (now.mean_z - before.mean_z);
+    bool run_away = !hall->self_dual && fabs(now.mean_g - 0.5) > 0.49;
+    return hall->held || (fabs(off_centre) < OFF_CENTRE * now.std_z && !run_away);
+}
 
 static struct step_summary report_step(const struct hall *hall, const struct ensemble *ensemble,
                                        size_t step, struct results *results) {
@@ -89,7 +112,10 @@ static struct step_summary report_step(const struct hall *hall, const struct ens
     results_estimate(results, "flow_mean_z", step, of_z[1]);
     results_estimate(results, "flow_std_z", step, of_z[2]);
     results_estimate(results, "flow_nu", step, nu);
-    return (struct step_summary){of_g[1][0], fabs(of_z[1][0]) < OFF_CENTRE * of_z[2][0]};
+    ensemble_report_infinite(hall, ensemble, FLOW_WEIGHTS, step, results);
+    if (hall->held)
+        results_estimate(results, "flow_shift", step, ensemble->held_by);
+    return (struct step_summary){of_g[1][0], of_z[1][0], of_z[2][0]};
 }
 
 static void report_plateau(const struct hall *hall, const struct plateau *plateau, size_t steps,
@@ -104,17 +130,24 @@ static void report_plateau(const struct hall *hall, const struct plateau *platea
                      steps, steps == 1 ? "" : "s", plateau->last,
                      plateau->last == steps ? "Raise steps and run again."
                                             : "Start nearer to it, or symmetrize.");
-    else if (plateau->last < plateau->settled + SETTLING_STEPS && !plateau->left)
+    else if (plateau->last < plateau->settled + settling_steps(hall) && !plateau->left)
         results_note(results,
                      "The flow has only just converged, and may be off by about an error bar. "
                      "Raise steps to %zu or more and run again.",
-                     plateau->settled + SETTLING_STEPS);
-    if (!hall->symmetrize && fabs(last_mean_g - 0.5) > 0.5 - RUN_AWAY)
+                     plateau->settled + settling_steps(hall));
+    if (!hall->symmetrize && !hall->held && fabs(last_mean_g - 0.5) > 0.5 - RUN_AWAY)
         results_note(results, "Without symmetrising, the flow has run away to G = %d.",
                      last_mean_g > 0.5);
     if (hall->samples < 100000)
         results_note(results, "Below 1e5 samples a step, the exponents are biased and the errors "
                               "are rough.");
+    if (hall->held)
+        results_note(results, "The cell is not self-dual, so shifts hold it at its fixed point.");
+    if (hall->idle_bonds)
+        results_note(
+            results,
+            "Bonds on no path between the terminals have no effect, and are left out: %zu of them.",
+            hall->idle_bonds);
     report_fixed_point(hall, plateau->mean, results);
 }
 
@@ -132,17 +165,18 @@ bool hall_analyse(const void *model, const struct history *history, struct resul
         double before[REPLICAS][POWERS];
         memcpy(before, ensemble->moments, sizeof before);
         ensemble_step(hall, ensemble, history, step - 1);
+        struct step_summary previous = summary;
         summary = report_step(hall, ensemble, step, results);
-        double change = largest_change(before, ensemble);
+        double change = largest_change(hall, before, ensemble);
         results_set(results, "flow_change", step, change, 0);
-        plateau_update(hall, &plateau, step, ensemble, change, summary.centred);
+        plateau_update(hall, &plateau, step, ensemble, change, is_centred(hall, previous, summary));
         if (step == base_step)
             base = ensemble_copy(hall, ensemble);
     }
     ensemble_destroy(ensemble);
     if (plateau.mean)
         report_plateau(hall, &plateau, steps, summary.mean_g, results);
-    if (plateau.mean && history->complete)
+    if (plateau.mean && history->complete && !hall->classical && hall->geometric == 0)
         report_gaussians(hall, plateau.mean, results);
     ensemble_destroy(plateau.mean);
     if (base)

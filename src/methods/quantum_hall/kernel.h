@@ -11,6 +11,8 @@
 #include "numeric/simd.h"
 #include "numeric/tally.h"
 
+#define UNROLLED _Pragma("GCC unroll 16")
+
 enum {
     POOL_BITS = 12,
     POOL_SIZE = 1 << POOL_BITS,
@@ -25,6 +27,9 @@ enum {
  * The odd powers give nu, and take every sample. All powers together give the irrelevant exponent
  * and carry errors from step to step; one block in FULL_BASIS_EVERY is enough for that. */
 enum { POWERS = 8, ODD_POWERS = POWERS / 2, BASIS_SCALE = 5, FULL_BASIS_EVERY = 16 };
+
+/* Below this, the variance of u is only the rounding of a distribution without width. */
+#define LEAST_VARIANCE 1e-7
 
 /* Sums for a regression of f_a(z') on S_b = sum_i f_b(z_i), with n functions. */
 #define REGRESSION_COUNT 0
@@ -70,10 +75,14 @@ struct hall_workspace {
     int bins;                 /* of the histogram, on -z_max to z_max */
     float z_max;
     uint64_t *counts;
+    struct hall_solver *solver; /* NULL for the five-saddle kernel */
 };
 
 /* Fills `z` and `turns`. */
 void hall_pool_draw(struct hall_pool *pool, const struct hall_input *input, struct random *random);
+/* The same, where the first bin stands for z = -inf and the last for +inf. */
+void hall_pool_draw_infinite(struct hall_pool *pool, const struct hall_input *input,
+                             struct random *random);
 
 /* Fills the rest of the pool from `z`, which may be infinite, and `turns`. */
 typedef void hall_pool_derive_kernel(struct hall_pool *pool, float z_max);

@@ -8,7 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-struct regression regression_from_sums(const double *sums, int n, int saddles) {
+struct regression regression_of_stage(const struct hall *hall, size_t stage, const double *sums,
+                                      int n) {
+    double kept = 1 - 2 * hall_geometric_at(hall, stage);
     struct regression result = {0};
     double count = sums[REGRESSION_COUNT];
     for (int a = 0; a < n; a++)
@@ -16,8 +18,8 @@ struct regression regression_from_sums(const double *sums, int n, int saddles) {
             double in = sums[REGRESSION_IN(n, b)] / count;
             double square = sums[a > b ? REGRESSION_IN_IN(n, a, b) : REGRESSION_IN_IN(n, b, a)];
             result.out_in[a][b] =
-                (sums[REGRESSION_OUT_IN(n, a, b)] - sums[REGRESSION_OUT(n, a)] * in) / count;
-            result.in_in[a][b] = (square - sums[REGRESSION_IN(n, a)] * in) / count / saddles;
+                (sums[REGRESSION_OUT_IN(n, a, b)] - sums[REGRESSION_OUT(n, a)] * in) / count * kept;
+            result.in_in[a][b] = (square - sums[REGRESSION_IN(n, a)] * in) / count / hall->saddles;
         }
     return result;
 }
@@ -30,21 +32,25 @@ void regression_add(struct regression *sum, const struct regression *term) {
         }
 }
 
-static double largest_real_eigenvalue(gsl_matrix *map) {
-    double storage[2 * POWERS], largest = -INFINITY;
+static const struct eigenvalues NO_EIGENVALUES = {NAN, NAN};
+
+static struct eigenvalues largest_real_parts(gsl_matrix *map) {
+    double storage[2 * POWERS];
+    struct eigenvalues top = {-INFINITY, -INFINITY};
     gsl_vector_complex_view values = gsl_vector_complex_view_array(storage, map->size1);
     gsl_eigen_nonsymm_workspace *work = gsl_eigen_nonsymm_alloc(map->size1);
     gsl_eigen_nonsymm_params(0, 0, work);
     bool found = gsl_eigen_nonsymm(map, &values.vector, work) == GSL_SUCCESS;
     gsl_eigen_nonsymm_free(work);
-    for (size_t i = 0; found && i < map->size1; i++)
-        largest = fmax(largest, storage[2 * i]);
-    return found ? largest : NAN;
+    for (size_t i = 0; found && i < map->size1; i++) {
+        top.second = fmax(top.second, fmin(top.largest, storage[2 * i]));
+        top.largest = fmax(top.largest, storage[2 * i]);
+    }
+    return found ? top : NO_EIGENVALUES;
 }
 
-double regression_eigenvalue(const struct regression *regression, int n, int first, int stride) {
-    /* Below this, the variance of u is only the rounding of a distribution without width. */
-    const double least_variance = 1e-7;
+struct eigenvalues regression_eigenvalues(const struct regression *regression, int n, int first,
+                                          int stride) {
     double a[POWERS * POWERS], b[POWERS * POWERS], magnitude = 0;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
@@ -54,14 +60,39 @@ double regression_eigenvalue(const struct regression *regression, int n, int fir
         }
     gsl_matrix_view map = gsl_matrix_view_array(a, (size_t)n, (size_t)n);
     gsl_matrix_view covariance = gsl_matrix_view_array(b, (size_t)n, (size_t)n);
-    if (!isfinite(magnitude) || regression->in_in[first][first] < least_variance ||
+    if (!isfinite(magnitude) || regression->in_in[first][first] < LEAST_VARIANCE ||
         gsl_linalg_cholesky_decomp1(&covariance.matrix) != GSL_SUCCESS)
-        return NAN;
+        return NO_EIGENVALUES;
     for (int i = 0; i < n; i++) {
         gsl_vector_view row = gsl_matrix_row(&map.matrix, (size_t)i);
         gsl_linalg_cholesky_svx(&covariance.matrix, &row.vector);
     }
-    return largest_real_eigenvalue(&map.matrix);
+    return largest_real_parts(&map.matrix);
+}
+
+/* Column operations make B diagonal and leave A B^-1 as it is; power iteration does the rest. */
+double regression_portable_eigenvalue(const struct regression *regression, int n) {
+    struct regression map = *regression;
+    if (!(map.in_in[0][0] > LEAST_VARIANCE))
+        return NAN;
+    for (int k = 0; k < n; k++)
+        for (int j = 0; j < n; j++) {
+            double factor = j == k ? 0 : map.in_in[k][j] / map.in_in[k][k];
+            for (int i = 0; i < n; i++) {
+                map.in_in[i][j] -= factor * map.in_in[i][k];
+                map.out_in[i][j] -= factor * map.out_in[i][k];
+            }
+        }
+    double vector[POWERS] = {1}, eigenvalue = NAN;
+    for (int iteration = 0; iteration < 100; iteration++) {
+        double next[POWERS] = {0};
+        for (int i = 0; i < n * n; i++)
+            next[i / n] += map.out_in[i / n][i % n] / map.in_in[i % n][i % n] * vector[i % n];
+        eigenvalue = next[0];
+        for (int i = 0; i < n; i++)
+            vector[i] = next[i] / eigenvalue;
+    }
+    return eigenvalue;
 }
 
 void covariance_solve(const double covariance[POWERS][POWERS], size_t count,

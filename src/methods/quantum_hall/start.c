@@ -75,11 +75,7 @@ static bool load_file(struct hall *hall, struct loader *loader, struct error *er
     return loaded;
 }
 
-bool hall_load_start(void *model, struct loader *loader, struct error *error) {
-    struct hall *hall = model;
-    hall->start_mass = memory_zeroed(hall->bins, sizeof *hall->start_mass);
-    if (hall->start == START_FILE)
-        return load_file(hall, loader, error);
+static void fill_start(struct hall *hall) {
     double centre = parameter_real(hall->parameters, "start_z");
     double width = parameter_real(hall->parameters, "start_width"), below = 0;
     for (size_t bin = 0; bin < hall->bins; bin++) {
@@ -87,5 +83,23 @@ bool hall_load_start(void *model, struct loader *loader, struct error *error) {
         hall->start_mass[bin] = above - below;
         below = above;
     }
+}
+
+/* Every start is finite, also where the edge bins are not. */
+static void empty_edges(double *mass, size_t bins) {
+    mass[1] += mass[0];
+    mass[bins - 2] += mass[bins - 1];
+    mass[0] = mass[bins - 1] = 0;
+}
+
+bool hall_load_start(void *model, struct loader *loader, struct error *error) {
+    struct hall *hall = model;
+    hall->start_mass = memory_zeroed(hall->bins, sizeof *hall->start_mass);
+    if (hall->start != START_FILE)
+        fill_start(hall);
+    else if (!load_file(hall, loader, error))
+        return false;
+    if (hall_first_finite(hall))
+        empty_edges(hall->start_mass, hall->bins);
     return true;
 }

@@ -2,12 +2,25 @@
 
 static const char *const STARTS[] = {"gaussian", "uniform-g", "uniform-t", "value", "file", NULL};
 static const char *const HISTOGRAMS[] = {"z", "t", NULL};
+static const char *const GEOMETRIC_STEPS[] = {"every", "first", NULL};
+static const char *const READINGS[] = {"added", "magnified", NULL};
 
 const struct parameter hall_parameters[] = {
     {"samples", PARAMETER_INTEGER, "1e7", 1000, 1e15, .help = "RG samples per step."},
     {"steps", PARAMETER_INTEGER, "12", 1, 1000, .flags = PARAMETER_GROWS,
      .help = "Steps of the flow to and at the fixed point. Those at it are averaged."},
-    {"cell", PARAMETER_INTEGER, "2", 2, 2, .help = "The cell: 2 is the paper's five saddles."},
+    {"cell", PARAMETER_CUSTOM, "2",
+     .help = "The side b of the self-dual square cell, from 2 (the paper's five saddles) to 32. Or "
+             "a planar graph with a saddle on each bond: " CELL_GRAPH_HELP ". Those two have no "
+             "effect here."},
+    {"classical", PARAMETER_BOOLEAN, "false",
+     .help = "Drop tunnelling and interference: a saddle is open if z < 0, and z' is the highest "
+             "saddle on the lowest path. Each step stretches z back to a fixed width."},
+    {"geometric_disorder", PARAMETER_REAL, "0", 0, 0.49,
+     .help = "The probability q that a saddle is made fully open, and also that it is made fully "
+             "closed."},
+    {"geometric_steps", PARAMETER_CHOICE, "\"every\"", .choices = GEOMETRIC_STEPS,
+     .help = "Whether saddles are opened and closed before every step, or before the first only."},
     {"start", PARAMETER_CHOICE, "\"gaussian\"", .choices = STARTS,
      .help = "The first distribution: Gaussian in z, uniform in G or in t, the single value "
              "start_z, or the fixed point in start_file."},
@@ -29,7 +42,8 @@ const struct parameter hall_parameters[] = {
      .help = "Window of a quadratic Savitzky-Golay filter on the histogram, in bins: 0 for none, "
              "or an odd number from 5."},
     {"symmetrize", PARAMETER_BOOLEAN, "true",
-     .help = "Average Q(z) with Q(-z) after each step of the flow. Without it the flow runs away "
+     .help = "Average Q(z) with Q(-z) after each step of the flow. A cell that is not self-dual is "
+             "held at its fixed point by shifts instead. Without it the flow runs away "
              "to G = 0 or 1."},
     {"shifts", PARAMETER_REAL, "[0.02, 0.04]", -1, 1,
      .flags = PARAMETER_LIST | PARAMETER_MAY_BE_EMPTY | PARAMETER_ANALYSIS,
@@ -40,6 +54,17 @@ const struct parameter hall_parameters[] = {
     {"shift_samples", PARAMETER_INTEGER, NULL, 1000, 1e15, .flags = PARAMETER_OPTIONAL,
      .help = "Samples per shifted step. Without it: a tenth of samples, but at least the smaller "
              "of samples and 1e6."},
+    {"background_alpha", PARAMETER_REAL, NULL, 0, 20,
+     .flags = PARAMETER_LIST | PARAMETER_OPTIONAL | PARAMETER_ANALYSIS,
+     .help = "Long-range inhomogeneity: exponents of a background potential whose correlations "
+             "fall as r^-alpha. The shifted flows run again for each alpha and background_width."},
+    {"background_width", PARAMETER_REAL, NULL, 0, 20,
+     .flags = PARAMETER_LIST | PARAMETER_OPTIONAL | PARAMETER_ANALYSIS,
+     .help = "Strengths W of the background. After n steps each z gets a Gaussian shift of width "
+             "W b^(-n alpha / 2)."},
+    {"background", PARAMETER_CHOICE, "\"added\"", .choices = READINGS,
+     .help = "Whether that shift is added as it is, or magnified by the measured lambda^n, as a "
+             "bare energy is."},
     {0},
 };
 
@@ -60,6 +85,10 @@ const struct result_spec hall_results[] = {
     {"flow_change", "step", 0,
      "Largest change of the second, fourth and sixth moments of z / sqrt(z^2 + 25) from the step "
      "before, in standard errors"},
+    {"flow_shift", "step", ERROR,
+     "Shift of z that held a cell that is not self-dual; 0 within errors at the fixed point"},
+    {"flow_weight_open", "step", ERROR, "Weight at z = -inf after each step"},
+    {"flow_weight_closed", "step", ERROR, "Weight at z = +inf after each step"},
 
     {"converged", "", SHOWN, "1 if a step came out the same as the one before, within the noise"},
     {"first_averaged_step", "", SHOWN, "First step that enters the fixed point's results"},
@@ -68,6 +97,11 @@ const struct result_spec hall_results[] = {
     {"p_t", "t", ERROR, "Density P(t) at the fixed point"},
     {"p_g", "g", ERROR, "Density P(G) at the fixed point"},
     {"mean_g", "", ERROR | SHOWN, "Mean of G at the fixed point; 1/2 exactly if symmetrised"},
+    {"mean_z", "", ERROR | SHOWN, "Mean of z at the fixed point of a cell that is not self-dual"},
+    {"weight_open", "", ERROR | SHOWN,
+     "Weight at z = -inf at the fixed point, with geometric disorder. Q(z) and the moments of z "
+     "leave it out"},
+    {"weight_closed", "", ERROR | SHOWN, "Weight at z = +inf at the fixed point"},
     {"std_z", "", ERROR | SHOWN, "Standard deviation of z at the fixed point"},
     {"kurtosis_z", "", ERROR | SHOWN, "Kurtosis of z at the fixed point; 3 for a Gaussian"},
     {"order", "order", 0, "Order m of a moment"},
@@ -81,7 +115,8 @@ const struct result_spec hall_results[] = {
     {"lambda", "", ERROR | SHOWN, "Leading eigenvalue of the linearised map, b^(1/nu)"},
     {"nu", "", ERROR | SHOWN, "Exponent of the localisation length, from the linearised map"},
     {"irrelevant_exponent", "", ERROR | SHOWN,
-     "Leading irrelevant exponent, from the even part of the linearised map"},
+     "Leading irrelevant exponent, from the even part of the linearised map, or its second "
+     "eigenvalue if the cell is not self-dual"},
 
     {"shift", "shift", 0, "Shift of the fixed point in z"},
     {"shift_step", "shift_step", 0, "Steps n since the shift"},
@@ -93,6 +128,21 @@ const struct result_spec hall_results[] = {
     {"nu_n_z", "magnification", ERROR | SHOWN, "The same, following the mean of z"},
     {"nu_n_peak", "magnification", ERROR | SHOWN, "The same, following the peak of Q(z)"},
     {"nu_shift", "", ERROR | SHOWN,
-     "nu from the growth of dG_n / dG_0 after the first three steps, which hold the transient"},
+     "nu from the growth of dG_n / dG_0 after the transient, which lasts up to a magnification of "
+     "8"},
+
+    {"background_alpha", "background_alpha", 0, "Exponent of the background's correlations"},
+    {"background_width", "background_width", 0, "Strength W of the background"},
+    {"background_shift", "background_alpha background_width magnification", 0,
+     "Width of the random shift that the heights got before each step"},
+    {"background_std_z", "background_alpha background_width magnification", ERROR,
+     "Standard deviation of z after each step with a background"},
+    {"background_nu_n", "background_alpha background_width magnification", ERROR,
+     "nu_n_g with a background; G_0 is taken before the first random shift"},
+    {"background_nu", "background_alpha background_width", ERROR | SHOWN,
+     "nu from the growth of dG_n / dG_0 in the last step alone, with a background"},
+    {"background_widening", "background_alpha background_width", ERROR | SHOWN,
+     "Variance of z that the background adds after the last step"},
+    {"alpha_critical", "", ERROR | SHOWN, "2 / nu, below which a magnified background grows"},
     {0},
 };

@@ -1,0 +1,23 @@
+#include "solver.h"
+
+struct hall_solver *hall_solver_create(const struct hall_plan *plan) {
+    struct hall_solver *solver = memory_aligned(1, sizeof *solver);
+    solver->plan = plan;
+    solver->offsets =
+        memory_aligned(BLOCK_BUNDLES * solver_offsets_per_bundle(solver), sizeof *solver->offsets);
+    solver->slots = memory_aligned((size_t)plan->slots * SLOT_FLOATS, sizeof *solver->slots);
+    return solver;
+}
+
+void hall_solver_destroy(struct hall_solver *solver) {
+    if (!solver)
+        return;
+    free(solver->offsets);
+    free(solver->slots);
+    free(solver);
+}
+
+double hall_solver_bytes(const struct hall_plan *plan) {
+    return (double)(sizeof(struct hall_solver) + (size_t)plan->slots * SLOT_FLOATS * sizeof(float) +
+                    (size_t)(plan->saddles + plan->phases) * BLOCK_BUNDLES * sizeof(uint16_t));
+}

@@ -1,0 +1,46 @@
+/* The kernels for any cell. They draw from the same pool as the five-saddle kernel, and fill the
+ * same tally. */
+#pragma once
+
+#include "kernel.h"
+#include "network.h"
+
+/* Samples are solved in batches of at most this many; a slot holds one amplitude for a batch. */
+enum { BATCH = 64, SLOT_FLOATS = 2 * BATCH };
+
+static inline int whole_batches(int samples) {
+    return (samples + BATCH - 1) / BATCH * BATCH;
+}
+
+struct hall_solver {
+    const struct hall_plan *plan;
+    bool classical;
+    bool infinite_edges; /* the histogram's edge bins are z = -inf and +inf */
+    /* Per bundle of a block: a place in the pool for each saddle, then for each phase. */
+    uint16_t *offsets;
+    float *slots;
+    float transmitted[BLOCK], reflected[BLOCK]; /* currents */
+};
+
+static inline size_t solver_offsets_per_bundle(const struct hall_solver *solver) {
+    return (size_t)solver->plan->saddles + (size_t)solver->plan->phases;
+}
+
+static inline const uint16_t *offsets_of_sample(const struct hall_solver *solver, int sample) {
+    return solver->offsets + sample / BUNDLE * solver_offsets_per_bundle(solver);
+}
+
+struct hall_solver *hall_solver_create(const struct hall_plan *plan);
+void hall_solver_destroy(struct hall_solver *solver);
+double hall_solver_bytes(const struct hall_plan *plan);
+
+/* Fills `z` from the offsets, for `samples` rounded up to whole batches. Where no current passes,
+ * or all of it, |z| exceeds INFINITE_Z. */
+enum { INFINITE_Z = 85 };
+typedef void hall_solve_kernel(struct hall_solver *solver, const struct hall_pool *pool,
+                               int samples, float *z);
+SIMD_DECLARE(hall_solve_kernel, hall_solve_quantum);
+SIMD_DECLARE(hall_solve_kernel, hall_solve_classical);
+
+/* As hall_sample, with the workspace's solver. */
+SIMD_DECLARE(hall_sample_kernel, hall_sample_cell);

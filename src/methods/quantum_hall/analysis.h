@@ -65,6 +65,9 @@ void ensemble_report_infinite(const struct hall *hall, const struct ensemble *en
  * limit, Q(z) alone. */
 void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
                      const char *const names[3], size_t row, struct results *results);
+/* By which the slowest transient shrinks in a step. */
+double ensemble_irrelevant_eigenvalue(const struct hall *hall, const struct ensemble *ensemble,
+                                      size_t replica);
 void ensemble_nu(const struct hall *hall, const struct ensemble *ensemble, double lambda[REPLICAS],
                  double nu[REPLICAS]);
 

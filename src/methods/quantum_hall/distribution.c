@@ -96,10 +96,11 @@ double distribution_process(const struct hall *hall, size_t stage, const double 
     } else {
         smooth(mass, hall->bins, hall->smoothing);
     }
+    double shift = hall_hold(hall, stage, sums, mass);
     for (size_t low = 0, high = hall->bins - 1; symmetrize && low < high; low++, high--)
         mass[low] = mass[high] = mass[low] + mass[high];
     distribution_normalise(mass, hall->bins);
-    return hall_hold(hall, stage, sums, mass);
+    return shift;
 }
 
 void hall_stage_sums(const struct history *history, size_t stage, double sums[TALLY_HISTOGRAM]) {

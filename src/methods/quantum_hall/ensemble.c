@@ -131,9 +131,42 @@ static void inherit_noise(const struct hall *hall, struct ensemble *ensemble) {
     free(basis);
 }
 
+static double sum_around(const double *mass, size_t first, size_t end, double place) {
+    enum { REACH = 8 };
+    double sum = 0;
+    for (int64_t bin = (int64_t)place - REACH; bin < (int64_t)place + REACH; bin++)
+        sum += bin >= (int64_t)first && bin < (int64_t)end ? mass[bin] : 0;
+    return sum;
+}
+
+/* A classical step is F'(z) = R(F(z)) for the distribution functions, and the stretch magnifies
+ * fine noise that no moment sees. So each replica's deviation in F is passed on at its own z, times
+ * R' = Q'(z) / Q(z). `before` holds the replicas of the input. */
+static void inherit_classical_noise(const struct hall *hall, struct ensemble *ensemble,
+                                    const double *before) {
+    size_t bins = hall->bins, first = hall_first_finite(hall), summed = 0;
+    double deviations[REPLICAS] = {0}, offset = ensemble->offset / hall_bin_width(hall);
+    for (size_t edge = 1; edge < bins; edge++) {
+        double place = fmax(0, fmin((double)edge - offset + 0.5, (double)bins));
+        for (; summed < (size_t)place; summed++)
+            for (size_t replica = 1; replica < REPLICAS; replica++)
+                deviations[replica] += before[replica * bins + summed] - before[summed];
+        double in = sum_around(before, first, bins - first, place);
+        double slope =
+            in > 0 ? sum_around(ensemble->mass, first, bins - first, (double)edge) / in : 0;
+        for (size_t replica = 1; slope != 0 && replica < REPLICAS; replica++) {
+            ensemble->mass[replica * bins + edge - 1] += slope * deviations[replica];
+            ensemble->mass[replica * bins + edge] -= slope * deviations[replica];
+        }
+    }
+}
+
 void ensemble_step(const struct hall *hall, struct ensemble *ensemble,
                    const struct history *history, size_t stage) {
     double *rows = history_replicas(history, stage);
+    double *before = hall->classical
+                         ? memory_copy(ensemble->mass, REPLICAS * hall->bins * sizeof *before)
+                         : NULL;
     for (size_t replica = 0; replica < REPLICAS; replica++) {
         const double *row = rows + replica * (TALLY_HISTOGRAM + hall->bins);
         double *mass = ensemble->mass + replica * hall->bins;
@@ -142,7 +175,11 @@ void ensemble_step(const struct hall *hall, struct ensemble *ensemble,
         memcpy(mass, row + TALLY_HISTOGRAM, hall->bins * sizeof *mass);
         distribution_normalise(mass, hall->bins);
     }
-    inherit_noise(hall, ensemble);
+    if (before)
+        inherit_classical_noise(hall, ensemble, before);
+    else
+        inherit_noise(hall, ensemble);
+    free(before);
     for (size_t replica = 0; replica < REPLICAS; replica++)
         ensemble->held_by[replica] =
             distribution_process(hall, stage, rows + replica * (TALLY_HISTOGRAM + hall->bins),
@@ -258,6 +295,17 @@ static double leading_eigenvalue(const struct hall *hall, const struct ensemble 
     if (hall->self_dual)
         return regression_eigenvalues(&ensemble->odd[replica], ODD_POWERS, 0, 1).largest;
     return regression_eigenvalues(&ensemble->full[replica], MIXED_POWERS, 0, 1).largest;
+}
+
+double ensemble_irrelevant_eigenvalue(const struct hall *hall, const struct ensemble *ensemble,
+                                      size_t replica) {
+    const struct regression *map = &ensemble->full[replica];
+    if (!hall->classical)
+        return hall->self_dual ? regression_eigenvalues(map, POWERS / 2, 1, 2).largest
+                               : regression_eigenvalues(map, MIXED_POWERS, 0, 1).second;
+    /* The term z^k of F shrinks by lambda^(1 - k), and duality forbids k = 2. */
+    double lambda = leading_eigenvalue(hall, ensemble, replica);
+    return hall->self_dual ? 1 / (lambda * lambda) : 1 / lambda;
 }
 
 void ensemble_nu(const struct hall *hall, const struct ensemble *ensemble, double lambda[REPLICAS],

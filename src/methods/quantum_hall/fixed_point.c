@@ -43,13 +43,10 @@ static void report_moments_of_z(const struct hall *hall, const struct ensemble *
 static void report_irrelevant(const struct hall *hall, const struct ensemble *fixed_point,
                               struct results *results) {
     double exponent[REPLICAS];
-    for (size_t replica = 0; replica < REPLICAS; replica++) {
-        const struct regression *map = &fixed_point->full[replica];
-        double eigenvalue = hall->self_dual
-                                ? regression_eigenvalues(map, POWERS / 2, 1, 2).largest
-                                : regression_eigenvalues(map, MIXED_POWERS, 0, 1).second;
-        exponent[replica] = portable_log(eigenvalue) / portable_log(hall->scale);
-    }
+    for (size_t replica = 0; replica < REPLICAS; replica++)
+        exponent[replica] =
+            portable_log(ensemble_irrelevant_eigenvalue(hall, fixed_point, replica)) /
+            portable_log(hall->scale);
     results_estimate(results, "irrelevant_exponent", 0, exponent);
 }
 

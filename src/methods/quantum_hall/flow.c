@@ -6,11 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-/* A step equals the one before if no even moment moves by more than this many standard errors.
- * What is left of the transient then shrinks by about 0.4 a step, so two more are left out.
- * Without duality the odd moments count too, and transients may shrink by as little as 0.6. */
-static const double SAME_WITHIN = 3;
-enum { SETTLING_STEPS = 2, SETTLING_STEPS_WITHOUT_DUALITY = 4 };
+/* A step equals the one before if no moment moves by more than this many standard errors. For five
+ * saddles, what is left of the transient then shrinks by 0.4 a step, so two more are left out: that
+ * brings it down to SETTLED_PART of the last change. */
+static const double SAME_WITHIN = 3, SETTLED_PART = 0.11, SLOWEST_SHRINK = 0.9;
+enum { SETTLING_STEPS = 2 };
 /* Without symmetrising, the flow has left the fixed point when the mean of z passes this part of
  * its standard deviation, and has run away when G is within this of 0 or 1. */
 static const double OFF_CENTRE = 0.05, RUN_AWAY = 0.1;
@@ -20,11 +20,19 @@ static const char *const FLOW_WEIGHTS[] = {"flow_weight_open", "flow_weight_clos
 struct plateau {
     struct ensemble *mean;
     size_t settled, first, last; /* steps; 0 for none yet */
+    size_t settling;
     bool left;
 };
 
-static size_t settling_steps(const struct hall *hall) {
-    return hall->self_dual ? SETTLING_STEPS : SETTLING_STEPS_WITHOUT_DUALITY;
+/* Other cells measure their own rate. The margin is for the tails of z, which settle last. */
+static size_t settling_steps(const struct hall *hall, const struct ensemble *ensemble) {
+    if (!hall->plan)
+        return SETTLING_STEPS;
+    double shrink = fmin(1.1 * ensemble_irrelevant_eigenvalue(hall, ensemble, 0), SLOWEST_SHRINK);
+    size_t steps = 1;
+    for (double left = shrink * shrink / (1 - shrink); left > SETTLED_PART; left *= shrink)
+        steps++;
+    return steps;
 }
 
 static double largest_change(const struct hall *hall, double before[REPLICAS][POWERS],
@@ -45,9 +53,11 @@ static void plateau_update(const struct hall *hall, struct plateau *plateau, siz
     plateau->left |= plateau->settled && !centred;
     if (plateau->left || (plateau->mean && !centred))
         return;
-    if (!plateau->settled && centred && change < SAME_WITHIN)
+    if (!plateau->settled && centred && change < SAME_WITHIN) {
         plateau->settled = step;
-    if (plateau->settled && step > plateau->settled + settling_steps(hall)) {
+        plateau->settling = settling_steps(hall, ensemble);
+    }
+    if (plateau->settled && step > plateau->settled + plateau->settling) {
         ensemble_average_in(hall, plateau->mean, step - plateau->first, ensemble);
     } else {
         ensemble_destroy(plateau->mean);
@@ -130,11 +140,11 @@ static void report_plateau(const struct hall *hall, const struct plateau *platea
                      steps, steps == 1 ? "" : "s", plateau->last,
                      plateau->last == steps ? "Raise steps and run again."
                                             : "Start nearer to it, or symmetrize.");
-    else if (plateau->last < plateau->settled + settling_steps(hall) && !plateau->left)
+    else if (plateau->last < plateau->settled + plateau->settling && !plateau->left)
         results_note(results,
                      "The flow has only just converged, and may be off by about an error bar. "
                      "Raise steps to %zu or more and run again.",
-                     plateau->settled + settling_steps(hall));
+                     plateau->settled + plateau->settling);
     if (!hall->symmetrize && !hall->held && fabs(last_mean_g - 0.5) > 0.5 - RUN_AWAY)
         results_note(results, "Without symmetrising, the flow has run away to G = %d.",
                      last_mean_g > 0.5);

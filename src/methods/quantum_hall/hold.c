@@ -33,15 +33,15 @@ static double shift_to_mean(const struct hall *hall, const double *mass, double 
     const double scale_squared = BASIS_SCALE * BASIS_SCALE;
     double shift = 0, move = 1;
     for (int iteration = 0; iteration < 50 && fabs(move) > 1e-6; iteration++) {
-        double mean = 0, slope = 0;
+        double excess = 0, slope = 0;
         for (size_t bin = 0; bin < hall->bins; bin++) {
             if (mass[bin] == 0)
                 continue;
             double z = hall_bin_centre(hall, bin) + shift, factor = 1 / sqrt(z * z + scale_squared);
-            mean += mass[bin] * z * factor;
+            excess += mass[bin] * (z * factor - wanted);
             slope += mass[bin] * scale_squared * factor * factor * factor;
         }
-        move = fmax(-1, fmin((wanted - mean) / slope, 1));
+        move = fmax(-1, fmin(-excess / slope, 1));
         shift += move;
     }
     return shift;

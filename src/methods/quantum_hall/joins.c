@@ -1,5 +1,5 @@
-/* The order in which saddles are joined into regions, and regions into the cell. Each join is the
- * one that leaves the fewest channels, counting the links that it closes twice. Regions then stay
+/* The order in which saddles are joined into regions, and regions into the cell. Each join is that
+ * of the two regions with the fewest channels and the most links between them. Regions then stay
  * compact and meet others of their size, as in nested dissection: the b x b cell costs about b^3
  * operations, where a sweep by columns costs b^4. */
 #include "network.h"
@@ -7,6 +7,8 @@
 #include <limits.h>
 
 enum { NONE = -1 };
+/* The ratio that gave the fewest operations on the square cells. */
+enum { CHANNEL_WEIGHT = 2, LINK_WEIGHT = 5 };
 
 /* Named after its first saddle. */
 struct region {
@@ -45,9 +47,10 @@ static struct pair best_pair(const struct joiner *joiner) {
         struct pair pair = pair_of_link(joiner, link);
         if (pair.low == pair.high)
             continue;
-        int cost = joiner->regions[pair.low].channels + joiner->regions[pair.high].channels -
-                   2 * ++*shared_links(joiner, pair);
-        if (cost < least || (cost == least && pair.low < best.low)) {
+        int channels = joiner->regions[pair.low].channels + joiner->regions[pair.high].channels;
+        int cost = CHANNEL_WEIGHT * channels - LINK_WEIGHT * ++*shared_links(joiner, pair);
+        bool goes_first = pair.low < best.low || (pair.low == best.low && pair.high > best.high);
+        if (cost < least || (cost == least && goes_first)) {
             least = cost;
             best = pair;
         }

@@ -51,10 +51,14 @@ ALWAYS_INLINE vu64 square(vu64 x) {
     return (vu64)_mm512_mul_epi32((__m512i)x, (__m512i)x);
 #elif defined(SIMD_BUILD_AVX2)
     return (vu64)_mm256_mul_epi32((__m256i)x, (__m256i)x);
-#else
+#elif defined(__x86_64__)
     vi32 sign = (vi32)x >> 31;
-    vu64 size = (vu64)(((vi32)x ^ sign) - sign) & ~UPPER_HALF;
-    return size * size;
+    __m128i size = (__m128i)(((vi32)x ^ sign) - sign);
+    return (vu64)_mm_mul_epu32(size, size);
+#else
+    for (int lane = 0; lane < LANES_64; lane++)
+        x[lane] = (uint64_t)((int64_t)(int32_t)x[lane] * (int32_t)x[lane]);
+    return x;
 #endif
 }
 

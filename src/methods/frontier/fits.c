@@ -34,7 +34,7 @@ static const double STEEPEST_FITTED = 0.03;
 
 /* y = c[0] (+ c[1] x, with two free terms) + sum_k a_k small^power_k; the last c is sought. */
 struct problem {
-    size_t points, free;
+    size_t points, free_terms;
     struct corrections corrections;
     struct point {
         struct frontier_series y, x, small;
@@ -58,7 +58,7 @@ static double correction(const struct problem *problem, size_t point, size_t rep
 static double solve(const struct problem *problem, size_t replica, const double *y,
                     double *chi_square) {
     size_t points = problem->points, priors = problem->corrections.count;
-    size_t terms = problem->free + priors, equations = points + priors;
+    size_t terms = problem->free_terms + priors, equations = points + priors;
     double *design = memory_zeroed(equations * (terms + 2), sizeof *design);
     double *values = design + equations * terms, *sigma = values + equations;
     for (size_t i = 0; i < points; i++) {
@@ -66,17 +66,17 @@ static double solve(const struct problem *problem, size_t replica, const double 
         row[0] = 1;
         row[1] = problem->rows[i].x.at[replica];
         for (size_t k = 0; k < priors; k++)
-            row[problem->free + k] = correction(problem, i, replica, k);
+            row[problem->free_terms + k] = correction(problem, i, replica, k);
         values[i] = y[i];
         sigma[i] = problem->rows[i].sigma;
     }
     for (size_t k = 0; k < priors; k++)
-        design[(points + k) * terms + problem->free + k] = sigma[points + k] = 1;
+        design[(points + k) * terms + problem->free_terms + k] = sigma[points + k] = 1;
     double coefficients[MOST_TERMS];
     fit_linear((struct fit_data){equations, values, sigma}, design, terms, coefficients,
                chi_square);
     free(design);
-    return coefficients[problem->free - 1];
+    return coefficients[problem->free_terms - 1];
 }
 
 static double solve_replica(const struct problem *problem, size_t replica, double *chi_square) {
@@ -104,7 +104,7 @@ static struct limit extrapolate(struct problem *problem) {
     for (int widenings = 0;; widenings++) {
         double chi_square;
         solve_replica(problem, 0, &chi_square);
-        limit.quality = fit_quality(chi_square, (long)(problem->points - problem->free));
+        limit.quality = fit_quality(chi_square, (long)(problem->points - problem->free_terms));
         if (!(limit.quality < POOR_FIT) || widenings == MOST_WIDENINGS)
             break;
         problem->corrections.prior *= WIDER_PRIOR;
@@ -117,10 +117,17 @@ static struct limit extrapolate(struct problem *problem) {
     return limit;
 }
 
+static void report_with_both_errors(const struct limit *limit, const char *name,
+                                    struct results *results) {
+    double noise = jackknife_error(limit->at);
+    results_set(results, name, 0, limit->at[0],
+                sqrt(noise * noise + limit->systematic * limit->systematic));
+}
+
 static void report_limit(const struct limit *limit, const char *const names[4],
                          struct results *results) {
     double noise = jackknife_error(limit->at), systematic = limit->systematic;
-    results_set(results, names[0], 0, limit->at[0], sqrt(noise * noise + systematic * systematic));
+    report_with_both_errors(limit, names[0], results);
     results_estimate(results, names[1], 0, limit->at);
     *results_reals(results, names[2], SCALAR) = systematic;
     *results_reals(results, names[3], SCALAR) = limit->quality;
@@ -141,8 +148,8 @@ static bool is_fitted(const struct frontier_curves *curves, size_t stage) {
            curves->walks[stage] >= LEAST_FITTED_WALKS;
 }
 
-static struct problem problem_create(size_t free, struct corrections corrections) {
-    return (struct problem){0, free, corrections,
+static struct problem problem_create(size_t free_terms, struct corrections corrections) {
+    return (struct problem){0, free_terms, corrections,
                             memory_zeroed(MOST_GRADIENTS, sizeof(struct point))};
 }
 
@@ -160,8 +167,8 @@ void frontier_fit_threshold(const struct frontier_curves *curves, struct results
     }
     if (problem.points < curves->count)
         results_note(results,
-                     "%zu of the gradients stay out of the fits, which take those up to %g that "
-                     "have samples for at least %d walks.",
+                     "%zu of the gradients stay out of the fits: they are steeper than %g, or have "
+                     "too few samples for %d walks.",
                      curves->count - problem.points, STEEPEST_FITTED, LEAST_FITTED_WALKS);
     if (problem.points == 1)
         results_note(results, "With one gradient, pc is not extrapolated: its error allows for the "
@@ -179,8 +186,6 @@ enum hull_fit { FIT_DIMENSION, FIT_WIDTH, FIT_LENGTH };
 
 static void fill_hull_row(const struct frontier_curves *curves, size_t stage, enum hull_fit fit,
                           struct point *row) {
-    /* Near the slope of each fit; it only gives the noise in x its share of the weight. */
-    const double slope = fit == FIT_DIMENSION ? 0.75 : 0;
     double residuals[REPLICAS],
         scale = -portable_log(frontier_true_gradient(&curves->slopes[stage]));
     for (size_t replica = 0; replica < REPLICAS; replica++) {
@@ -191,7 +196,8 @@ static void fill_hull_row(const struct frontier_curves *curves, size_t stage, en
                              : fit == FIT_WIDTH   ? width
                                                   : length;
         row->small.at[replica] = 1 / curves->width[stage].at[replica];
-        residuals[replica] = row->y.at[replica] - (slope ? 1 + slope : 0) * width;
+        /* The noise in x counts too. For a weight, any slope between 1 and 2 serves. */
+        residuals[replica] = row->y.at[replica] - (fit == FIT_DIMENSION ? 1.5 * width : 0);
     }
     row->sigma = jackknife_error(residuals);
 }
@@ -210,16 +216,6 @@ static bool fit_hull(const struct frontier_curves *curves, enum hull_fit fit, st
     return true;
 }
 
-static void report_exponent(const struct frontier_curves *curves, enum hull_fit fit,
-                            const char *name, struct results *results) {
-    struct limit limit;
-    if (!fit_hull(curves, fit, &limit))
-        return;
-    double noise = jackknife_error(limit.at);
-    results_set(results, name, 0, limit.at[0],
-                sqrt(noise * noise + limit.systematic * limit.systematic));
-}
-
 void frontier_fit_dimension(const struct frontier_curves *curves, struct results *results) {
     static const char *const NAMES[] = {"hull_dimension", "hull_dimension_statistical",
                                         "hull_dimension_systematic", "hull_fit_quality"};
@@ -230,6 +226,8 @@ void frontier_fit_dimension(const struct frontier_curves *curves, struct results
         return;
     }
     report_limit(&limit, NAMES, results);
-    report_exponent(curves, FIT_WIDTH, "width_exponent", results);
-    report_exponent(curves, FIT_LENGTH, "length_exponent", results);
+    if (fit_hull(curves, FIT_WIDTH, &limit))
+        report_with_both_errors(&limit, "width_exponent", results);
+    if (fit_hull(curves, FIT_LENGTH, &limit))
+        report_with_both_errors(&limit, "length_exponent", results);
 }

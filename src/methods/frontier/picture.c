@@ -29,18 +29,12 @@ static void report_stretch(const struct rule *rule, const struct stretch *stretc
     uint8_t *occupied = results_bytes(results, "walk_occupied", SHAPE(count));
     uint8_t *is_new = results_bytes(results, "walk_new", SHAPE(count));
     for (size_t i = 0; i < count; i++) {
-        const struct sighting *step = &stretch->steps[i];
-        const struct planar_dart *dart = &rule->planar->darts[step->dart];
-        const int *element_cell = rule->darts[step->dart].cell;
-        int64_t cell[2] = {step->column - stretch->steps[0].column - element_cell[0],
-                           step->row - element_cell[1]};
-        lattice_position(rule->lattice, cell, dart->from, from + 2 * i);
-        cell[0] += dart->offset[0];
-        cell[1] += dart->offset[1];
-        lattice_position(rule->lattice, cell, dart->to, to + 2 * i);
-        p[i] = step->p;
-        occupied[i] = step->occupied;
-        is_new[i] = step->is_new;
+        struct sighting step = stretch->steps[i];
+        step.column -= stretch->steps[0].column;
+        frontier_sighting_ends(rule, &step, from + 2 * i, to + 2 * i);
+        p[i] = step.p;
+        occupied[i] = step.occupied;
+        is_new[i] = step.is_new;
     }
 }
 

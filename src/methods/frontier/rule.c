@@ -128,6 +128,38 @@ static void measure_cell(struct rule *rule) {
     rule->row_height = rule->lattice->site_count / rule->column_width;
 }
 
+/* Whether a walker can be there: in the site model it stands on an occupied site. */
+static bool stands_on_wall(const struct rule *rule, int dart, int row) {
+    int from_row = row - rule->darts[dart].cell[1] + rule->planar->darts[dart].offset[1] +
+                   rule->darts[dart ^ 1].cell[1];
+    return rule->model == MODEL_BOND || frontier_rising_row(rule, from_row) >= 0;
+}
+
+/* Follows a hull of the endless wall until it repeats: either it closes, or it is the edge. */
+static bool try_start(struct rule *rule, int first_dart, int first_row) {
+    int dart = first_dart, column = 0, row = first_row, farthest = 0;
+    if (!stands_on_wall(rule, dart, row))
+        return false;
+    do {
+        struct rule_move move = frontier_rule_turn(rule, dart, frontier_rising_row(rule, row) >= 0);
+        dart = move.state;
+        column += move.cells[0];
+        row += move.cells[1];
+        farthest = column > farthest ? column : farthest;
+    } while (dart != first_dart || row != first_row);
+    rule->start_dart = dart;
+    rule->start = (struct spot){rule->darts[dart].element, {-farthest, row}};
+    return column > 0;
+}
+
+/* Tries the rows 0, -1, 1, -2 and so on. In the plane, the edge always exists. */
+static void find_start(struct rule *rule) {
+    for (int row = 0;; row = row < 0 ? -row : -1 - row)
+        for (int dart = 0; dart < rule->planar->dart_count; dart++)
+            if (try_start(rule, dart, row))
+                return;
+}
+
 struct rule *frontier_rule_create(const struct lattice *lattice, const struct planar *planar,
                                   enum lattice_model model, int most_states) {
     struct rule *rule = memory_zeroed(1, sizeof *rule);
@@ -137,6 +169,7 @@ struct rule *frontier_rule_create(const struct lattice *lattice, const struct pl
     rule->element_count = model == MODEL_SITE ? lattice->site_count : lattice->bond_count;
     measure_cell(rule);
     place_elements(rule);
+    find_start(rule);
     build_states(rule, 0, planar->dart_count);
     for (int remembered = 1; remembered <= MOST_REMEMBERED; remembered++)
         if (most_states <= planar->dart_count || !build_states(rule, remembered, most_states))

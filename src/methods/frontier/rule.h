@@ -42,7 +42,16 @@ struct rule {
     /* In units of sqrt(area per site). */
     double column_width, row_height;
     double unit; /* that length, in Cartesian units */
+    /* A walk starts at the end of a wall: the columns before 0, occupied from rising row 0 up and
+     * empty below. This is a state on the wall's endless edge, all of whose past is in the wall. */
+    int start_dart;
+    struct spot start;
 };
+
+/* Mirrors the rows of a left-handed cell, so that they rise to the left; its own inverse. */
+static inline int64_t frontier_rising_row(const struct rule *rule, int64_t row) {
+    return rule->handedness > 0 ? row : -1 - row;
+}
 
 /* The states remember as many of the latest elements as `most_states` allows, and pass over them
  * without a step. With 0 they remember none. `lattice` and `planar` must outlive the rule. */

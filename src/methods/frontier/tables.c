@@ -4,7 +4,7 @@ const struct parameter frontier_parameters[] = {
     LATTICE_PARAMETER,
     LATTICE_DIMENSION_PARAMETER,
     LATTICE_MODEL_PARAMETER,
-    {"gradient", PARAMETER_REAL, "[0.0128, 0.0032, 0.0008, 0.0004, 0.0002]", 2e-6, 0.5,
+    {"gradient", PARAMETER_REAL, "[0.0128, 0.0032, 0.0008, 0.0004, 0.0002]", 5e-6, 0.5,
      .flags = PARAMETER_LIST | PARAMETER_GROWS,
      .help = "The rise of p per unit length, across the first lattice vector. The unit is the "
              "square root of the area per site: one spacing of the square lattice."},
@@ -16,7 +16,7 @@ const struct parameter frontier_parameters[] = {
              "for the time spent."},
     {"picture_steps", PARAMETER_INTEGER, "0", 0, 1e6, .flags = PARAMETER_ANALYSIS,
      .help = "Steps of one further walk to store, with coordinates."},
-    {"picture_gradient", PARAMETER_REAL, NULL, 2e-6, 0.5,
+    {"picture_gradient", PARAMETER_REAL, NULL, 5e-6, 0.5,
      .flags = PARAMETER_OPTIONAL | PARAMETER_ANALYSIS,
      .help = "The gradient of that walk. Without it: the first of the list."},
     {0},

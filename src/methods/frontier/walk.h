@@ -47,7 +47,8 @@ struct slope frontier_slope(const struct rule *rule, double gradient, double cen
 double frontier_true_gradient(const struct slope *slope);
 /* The decided elements after which a walker has forgotten its start. */
 uint64_t frontier_transient(const struct slope *slope);
-/* Of one walker's window, before any escape; infinite if addresses cannot cover it. */
+/* Of one walker's window after one escape, which must be allowed for; infinite if addresses cannot
+ * cover it. */
 double frontier_window_bytes(const struct slope *slope);
 
 static inline double frontier_p_of_level(double level) {
@@ -121,6 +122,9 @@ struct sighting {
 };
 
 struct sighting frontier_walk_sighting(const struct walk *walk, int step, int walker);
+/* The Cartesian positions of the site on which the walker stood, and of the one it looked at. */
+void frontier_sighting_ends(const struct rule *rule, const struct sighting *sighting,
+                            double from[2], double to[2]);
 int64_t frontier_walk_column(const struct walk *walk, int step, int walker);
 
 /* For walk.c: lays out the window, puts up the wall behind the start and places the walkers.

@@ -67,12 +67,7 @@ static bool size_window(const struct slope *slope, int doublings, struct window 
 
 double frontier_window_bytes(const struct slope *slope) {
     struct window window;
-    return size_window(slope, 0, &window) ? window.bytes : INFINITY;
-}
-
-/* Rows are mirrored on a left-handed cell, so that they always rise with the level. */
-static int64_t rising_row(const struct rule *rule, int64_t row) {
-    return rule->handedness > 0 ? row : -1 - row;
+    return size_window(slope, 1, &window) ? window.bytes : INFINITY;
 }
 
 /* From the slope's centre. */
@@ -80,14 +75,14 @@ static int64_t level_of(const struct slope *slope, struct spot spot) {
     const struct rule *rule = slope->rule;
     double height = rule->heights[spot.element];
     int64_t within = (int64_t)((rule->handedness > 0 ? height : 1 - height) * slope->row_rise);
-    return rising_row(rule, spot.cell[1]) * slope->row_rise +
+    return frontier_rising_row(rule, spot.cell[1]) * slope->row_rise +
            (within < slope->row_rise ? within : slope->row_rise - 1);
 }
 
 /* From the start of column 0. */
 static int64_t address_of(const struct walk *walk, struct spot spot) {
     const struct rule *rule = walk->slope.rule;
-    int64_t row = rising_row(rule, spot.cell[1]) + walk->window.half_rows;
+    int64_t row = frontier_rising_row(rule, spot.cell[1]) + walk->window.half_rows;
     return (int64_t)spot.cell[0] * walk->window.column_bytes + row * rule->element_count +
            spot.element;
 }
@@ -119,43 +114,6 @@ static void plan_prefetches(struct walk *walk) {
         int columns = (step & 1 ? 1 : -1) * (4 + step / 2 % 4), aside = (step / 8 + step / 2) % 2;
         walk->nearby[step] = columns * (int32_t)walk->window.column_bytes + (aside ? 16 : -16);
     }
-}
-
-struct start {
-    int dart;
-    struct spot spot;
-};
-
-/* The wall is occupied from row 0 up, and empty below. Follows its edge for one period, if that
- * is what the start lies on, and moves the start back until all that came before is in the wall. */
-static bool lies_on_edge(const struct rule *rule, struct start *start) {
-    int dart = start->dart, cell[2] = {0, start->spot.cell[1]}, farthest = 0;
-    bool seen[2] = {false, false};
-    for (int step = 0; step < 64 * rule->planar->dart_count; step++) {
-        bool occupied = rising_row(rule, cell[1]) >= 0;
-        struct rule_move move = frontier_rule_turn(rule, dart, occupied);
-        seen[occupied] = true;
-        dart = move.state;
-        cell[0] += move.cells[0];
-        cell[1] += move.cells[1];
-        farthest = cell[0] > farthest ? cell[0] : farthest;
-        if (dart == start->dart && cell[1] == start->spot.cell[1]) {
-            start->spot.cell[0] = -farthest;
-            return cell[0] > 0 && seen[0] && seen[1];
-        }
-    }
-    return false;
-}
-
-static struct start find_start(const struct rule *rule) {
-    for (int row = 0; row < 64; row++)
-        for (int dart = 0; dart < rule->planar->dart_count; dart++) {
-            struct start start = {dart,
-                                  {rule->darts[dart].element, {0, row % 2 ? ~(row / 2) : row / 2}}};
-            if (lies_on_edge(rule, &start))
-                return start;
-        }
-    fatal("internal error: the frontier walk finds no start on this lattice");
 }
 
 static void reserve_windows(struct walk *walk) {
@@ -206,11 +164,10 @@ bool frontier_walk_start(struct walk *walk, int doublings) {
     reserve_windows(walk);
     fill_tables(walk);
     plan_prefetches(walk);
-    struct start start = find_start(rule);
     for (int walker = 0; walker < WALKERS; walker++) {
         walk->floors[walker] = (uint64_t)walk->window.lowest_level << 32 | build_wall(walk, walker);
-        walk->places[0][walker] = place_of(walk, start.spot);
-        walk->notes[0][walker].entry = 2 * (uint32_t)(2 * rule->state_count + start.dart);
+        walk->places[0][walker] = place_of(walk, rule->start);
+        walk->notes[0][walker].entry = 2 * (uint32_t)(2 * rule->state_count + rule->start_dart);
         walk->rebased[walker] = -FIRST_ADDRESS;
     }
     return true;
@@ -249,11 +206,22 @@ struct sighting frontier_walk_sighting(const struct walk *walk, int step, int wa
     int64_t above = level - walk->slope.centre, rise = walk->slope.row_rise;
     return (struct sighting){
         .column = frontier_walk_column(walk, step, walker),
-        .row = rising_row(rule, above / rise - (above % rise < 0)),
+        .row = frontier_rising_row(rule, above / rise - (above % rise < 0)),
         .element = state->element,
         .dart = state->dart,
         .p = frontier_p_of_level((double)level),
         .is_new = note.found == MARK_UNDECIDED,
         .occupied = note.entry & MARK_OCCUPIED,
     };
+}
+
+void frontier_sighting_ends(const struct rule *rule, const struct sighting *sighting,
+                            double from[2], double to[2]) {
+    const struct planar_dart *dart = &rule->planar->darts[sighting->dart];
+    const int *element_cell = rule->darts[sighting->dart].cell;
+    int64_t cell[2] = {sighting->column - element_cell[0], sighting->row - element_cell[1]};
+    lattice_position(rule->lattice, cell, dart->from, from);
+    cell[0] += dart->offset[0];
+    cell[1] += dart->offset[1];
+    lattice_position(rule->lattice, cell, dart->to, to);
 }

@@ -1,5 +1,5 @@
 /* The counts give R(p) without bias, but a slope needs smoothing. The probit of R is nearly a
- * straight line in logit p, so a short polynomial holds it far within the noise. */
+ * straight line in that of p, so a short polynomial holds it far within the noise. */
 #include "curve.h"
 
 #include "base/memory.h"
@@ -14,10 +14,6 @@ static const double TAIL = 0.01, TAIL_COUNT = 10;
 
 static double normal_density(double z) {
     return portable_exp(-z * z / 2) * (M_2_SQRTPI * M_SQRT1_2 / 2);
-}
-
-static double logit(double p) {
-    return portable_log(p / (1 - p));
 }
 
 /* Newton's method, which from 0 approaches without overshooting. */
@@ -55,21 +51,22 @@ static void accumulate(struct curve *curve, const double *counts, int replica) {
     curve->width[replica] = sqrt(squares / (curve->samples - 1) - 1.0 / 12) / (double)levels;
 }
 
-static double polynomial(const struct curve *curve, int replica, double p, double *slope) {
-    double x = (logit(p) - curve->centre) / curve->scale, value = 0, derivative = 0;
+/* `u` is the probit of p. */
+static double polynomial(const struct curve *curve, int replica, double u, double *slope) {
+    double x = (u - curve->centre) / curve->scale, value = 0, derivative = 0;
     for (size_t k = curve->terms; k-- > 0;) {
         derivative = derivative * x + value;
         value = value * x + curve->coefficients[replica][k];
     }
     if (slope)
-        *slope = derivative / (curve->scale * p * (1 - p));
+        *slope = derivative / curve->scale;
     return value;
 }
 
 /* The levels that the fit reads. */
 struct nodes {
     size_t count, level[MOST_NODES];
-    double p[MOST_NODES], probit[MOST_NODES];
+    double u[MOST_NODES], probit[MOST_NODES]; /* the probits of p and of R */
     double powers[MOST_NODES * CURVE_MOST_TERMS];
 };
 
@@ -86,21 +83,19 @@ static void choose_nodes(const struct curve *curve, struct nodes *nodes) {
     nodes->count = end - first < most ? end - first : most;
     for (size_t i = 0; nodes->count > 1 && i < nodes->count; i++) {
         nodes->level[i] = first + i * (end - 1 - first) / (nodes->count - 1);
-        nodes->p[i] = (double)nodes->level[i] / (double)curve->levels;
+        nodes->u[i] = probit_from((double)nodes->level[i] / (double)curve->levels, 0);
         nodes->probit[i] = probit_from(r[nodes->level[i]], 0);
     }
 }
 
 /* More samples resolve more terms. */
 static void choose_terms(struct curve *curve, struct nodes *nodes) {
-    size_t wanted = curve->samples < 3e4 ? FEWEST_TERMS : curve->samples < 1e8 ? 6 : 8;
+    size_t wanted = curve->samples < 3e4 ? FEWEST_TERMS : curve->samples < 1e7 ? 6 : 8;
     curve->terms = wanted < nodes->count ? wanted : nodes->count;
-    curve->low = nodes->p[0];
-    curve->high = nodes->p[nodes->count - 1];
-    curve->centre = (logit(curve->high) + logit(curve->low)) / 2;
-    curve->scale = (logit(curve->high) - logit(curve->low)) / 2;
+    curve->centre = (nodes->u[nodes->count - 1] + nodes->u[0]) / 2;
+    curve->scale = (nodes->u[nodes->count - 1] - nodes->u[0]) / 2;
     for (size_t i = 0; i < nodes->count; i++) {
-        double x = (logit(nodes->p[i]) - curve->centre) / curve->scale, power = 1;
+        double x = (nodes->u[i] - curve->centre) / curve->scale, power = 1;
         for (size_t k = 0; k < curve->terms; k++, power *= x)
             nodes->powers[i * curve->terms + k] = power;
     }
@@ -121,7 +116,7 @@ static bool fit_masses(struct curve *curve, const struct nodes *nodes) {
     double density[MOST_NODES], probits[MOST_NODES], y[MOST_NODES + 1], sigma[MOST_NODES + 1];
     double design[(MOST_NODES + 1) * CURVE_MOST_TERMS], before = 0;
     for (size_t i = 0; i < count; i++) {
-        double z = polynomial(curve, 0, nodes->p[i], NULL), r = portable_normal_cdf(z);
+        double z = polynomial(curve, 0, nodes->u[i], NULL), r = portable_normal_cdf(z);
         density[i] = normal_density(z);
         sigma[i] = sqrt((r - before) / curve->samples);
         before = r;
@@ -192,22 +187,22 @@ void curve_values(const struct curve *curve, double p, double values[REPLICAS]) 
 double curve_slope(const struct curve *curve, int replica, double p) {
     if (!curve->fitted)
         return NAN;
-    double slope, z = polynomial(curve, replica, p, &slope);
-    return normal_density(z) * slope;
+    double slope, u = probit_from(p, 0), z = polynomial(curve, replica, u, &slope);
+    return normal_density(z) * slope / normal_density(u);
 }
 
-static double excess(const struct curve *curve, const struct curve *other, int replica, double p) {
-    double z = polynomial(curve, replica, p, NULL);
-    if (other)
-        return z - polynomial(other, replica, p, NULL);
-    return isnan(z) ? z : portable_normal_cdf(z) - p;
+static double excess(const struct curve *curve, const struct curve *other, int replica, double u) {
+    return polynomial(curve, replica, u, NULL) - (other ? polynomial(other, replica, u, NULL) : u);
 }
 
 double curve_crossing(const struct curve *curve, const struct curve *other, int replica) {
     if (!curve->fitted || (other && !other->fitted))
         return NAN;
-    double low = other ? fmax(curve->low, other->low) : curve->low;
-    double high = other ? fmin(curve->high, other->high) : curve->high;
+    double low = curve->centre - curve->scale, high = curve->centre + curve->scale;
+    if (other) {
+        low = fmax(low, other->centre - other->scale);
+        high = fmin(high, other->centre + other->scale);
+    }
     if (!(low < high && excess(curve, other, replica, low) < 0 &&
           excess(curve, other, replica, high) > 0))
         return NAN;
@@ -215,5 +210,5 @@ double curve_crossing(const struct curve *curve, const struct curve *other, int 
         double middle = (low + high) / 2;
         *(excess(curve, other, replica, middle) < 0 ? &low : &high) = middle;
     }
-    return (low + high) / 2;
+    return portable_normal_cdf((low + high) / 2);
 }

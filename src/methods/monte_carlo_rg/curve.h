@@ -14,9 +14,9 @@ struct curve {
     double *measured;                       /* R(k / levels) for k = 0..levels, in REPLICAS rows */
     double mean[REPLICAS], width[REPLICAS]; /* of the p that first spans */
 
-    /* From `low` to `high`, the probit of R as a polynomial in (logit p - centre) / scale. */
+    /* The probit of R as a polynomial in x = (probit p - centre) / scale, for x from -1 to 1. */
     bool fitted;
-    double low, high, centre, scale, quality;
+    double centre, scale, quality;
     size_t terms;
     double coefficients[REPLICAS][CURVE_MOST_TERMS];
 };

@@ -88,6 +88,10 @@ void mcrg_extrapolate(const struct mcrg *mcrg, const struct cell_estimates *cell
         results_note(results, "pc and nu need at least %d cells.", FEWEST_CELLS);
         return;
     }
+    if (mcrg->samples < GROUPS) {
+        results_note(results, "pc and nu need at least %d samples, for errors to weigh the cells by.", GROUPS);
+        return;
+    }
     if (count < SAFE_CELLS)
         results_note(results,
                      "%zu cells can hardly test the corrections to scaling, so the errors of pc "

@@ -61,7 +61,10 @@ static void warn_about(const struct cell_estimates *cell, struct results *result
                      "a rise within too few of the %zu levels of p.",
                      cell->b, curve->levels);
     else if (isnan(cell->p_star[0]))
-        results_note(results, "R(p) of b = %.0f has no unstable fixed point where it was fitted, between R = 0.01 and 0.99 at most.", cell->b);
+        results_note(results,
+                     "R(p) of b = %.0f has no unstable fixed point where it was fitted, between R "
+                     "= 0.01 and 0.99 at most.",
+                     cell->b);
     else if (curve->quality < POOR_CURVE)
         results_note(results,
                      "The fit of R(p) for b = %.0f is poor (chance %.1g); its p* and lambda may be "

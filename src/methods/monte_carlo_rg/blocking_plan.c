@@ -6,10 +6,16 @@
 enum { MOST_BLOCKING_P = 32, MOST_PICTURE_ELEMENTS = 1 << 20, DEFAULT_LAST_SIZE = 8 };
 
 static bool refuse_unused_keys(const struct value *parameters, struct error *error) {
-    static const char *const KEYS[] = {"block", "blocking_steps", "blocking_size", "blocking_p"};
+    static const struct {
+        const char *name;
+        double unchanged; /* NAN without a default */
+    } KEYS[] = {{"block", DEFAULT_BLOCK},
+                {"blocking_steps", DEFAULT_BLOCKING_STEPS},
+                {"blocking_size", NAN},
+                {"blocking_p", NAN}};
     for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
-        const struct value *key = value_member(parameters, KEYS[i]);
-        if (key && !key->is_default)
+        const struct value *key = value_member(parameters, KEYS[i].name);
+        if (key && key->real != KEYS[i].unchanged)
             return REFUSE(error, key, "it would be ignored; add blocking_samples or picture");
     }
     return true;

@@ -95,7 +95,8 @@ static void label_sites(struct box *box, int kind) {
                 buffer_append(&box->near_face[axis], &site, sizeof site);
             if (point.at[axis] + reach.forth[axis] >= box->extent[axis]) {
                 label |= box_far_face(axis);
-                box->first_far_site[axis] = box->first_far_site[axis] ? box->first_far_site[axis] : site;
+                box->first_far_site[axis] =
+                    box->first_far_site[axis] ? box->first_far_site[axis] : site;
             }
         }
         box->labels[site] = (uint16_t)label;

@@ -45,7 +45,8 @@ struct box *box_create(const struct lattice *lattice, enum lattice_model model,
                        size_t b) NEVER_NULL;
 void box_destroy(struct box *box);
 
-/* Moves to the next unit cell in the order of the indices, starting from {0}; false after the last. */
+/* Moves to the next unit cell in the order of the indices, starting from {0}; false after the last.
+ */
 bool box_next(const struct box *box, struct box_point *point);
 /* Of a site or a bond of the given kind. */
 size_t box_index(const struct box *box, const struct box_point *point, int kind);

@@ -63,7 +63,7 @@ static bool check_cells(const struct mcrg *mcrg, struct error *error) {
         return REFUSE(error, p, "more than %d values; use fewer", MOST_P);
     if (!cells->count && !mcrg->blocking.samples && !mcrg->blocking.picture)
         return REFUSE(error, cells, "nothing to do; give sizes, blocking_samples or picture");
-    if (!cells->count && (p || !samples->is_default))
+    if (!cells->count && (p || mcrg->samples != DEFAULT_SAMPLES))
         return REFUSE(error, p ? p : samples,
                       "it would be ignored without cells; blocking takes blocking_%s",
                       p ? "p" : "samples");

@@ -2,9 +2,10 @@
  * The element is occupied at p if its value is below p 2^32. A realization is thus its key alone,
  * and can be visited again and again, in any order, without being stored.
  *
- * A Weyl step spreads the number, and the two rounds of Wellons's lowbias32 mix it; their last
- * shift is left out, as only high bits are read. Adding the Weyl step again makes the map a random
- * function: a permutation would draw without replacement, and narrow the thresholds of huge cells.
+ * A Weyl step spreads the number, and two rounds of shift and multiply mix it, with the
+ * constants of the lowbias32 hash; only high bits are read. Adding the Weyl step again makes the
+ * map a random function: a permutation would draw without replacement, and narrow the thresholds of
+ * huge cells.
  */
 #pragma once
 

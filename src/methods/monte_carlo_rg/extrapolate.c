@@ -89,7 +89,9 @@ void mcrg_extrapolate(const struct mcrg *mcrg, const struct cell_estimates *cell
         return;
     }
     if (mcrg->samples < GROUPS) {
-        results_note(results, "pc and nu need at least %d samples, for errors to weigh the cells by.", GROUPS);
+        results_note(results,
+                     "pc and nu need at least %d samples, for errors to weigh the cells by.",
+                     GROUPS);
         return;
     }
     if (count < SAFE_CELLS)

@@ -22,7 +22,7 @@ struct hull_walkers {
     _Alignas(64) uint32_t probe[HULL_WALKERS];         /* the next point to look at */
     uint32_t ahead[HULL_WALKERS], aside[HULL_WALKERS]; /* two steps that give the heading */
     uint32_t inner[HULL_WALKERS], outer[HULL_WALKERS]; /* the realization's key */
-    uint32_t last_occupied[HULL_WALKERS]; /* the largest value that is */
+    uint32_t last_occupied[HULL_WALKERS];              /* the largest value that is */
     uint32_t transposed[HULL_WALKERS]; /* all ones for a walk in the cross direction */
     uint64_t busy;                     /* a bit per walker */
     enum hull_shape shape;

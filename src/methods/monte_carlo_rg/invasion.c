@@ -3,7 +3,8 @@
  *
  * It is fast because only the clusters on the near face are visited, each site once, with no
  * union-find and no branch that depends on a level. The flood starts just below the lowest answer
- * so far, and keeps nothing above the highest; the rare realization beyond them is flooded again. */
+ * so far, and keeps nothing above the highest; the rare realization beyond them is flooded again.
+ */
 #include "invasion.h"
 
 struct waiting {
@@ -20,8 +21,8 @@ struct invasion {
     enum cell_rule rule;
     unsigned level_count;
     struct level_range usual; /* empty at first */
-    box_level *levels; /* sites are struck out as they are met */
-    uint8_t *wet;      /* per site, for bonds */
+    box_level *levels;        /* sites are struck out as they are met */
+    uint8_t *wet;             /* per site, for bonds */
     uint32_t *queue, *buckets;
     struct waiting *waiting;
 };
@@ -40,7 +41,7 @@ struct invasion *invasion_create(const struct box *box, enum cell_rule rule, uns
         .box = box,
         .rule = rule,
         .level_count = level_count,
-.usual = {.floor = level_count},
+        .usual = {.floor = level_count},
         .levels = memory_aligned(box->element_length, sizeof *invasion->levels),
         .wet = memory_zeroed(box->site_length, sizeof *invasion->wet),
         .queue = memory_zeroed(box->site_length + 1, sizeof *invasion->queue),
@@ -166,9 +167,13 @@ static bool raise_level(const struct invasion *invasion, struct flood *flood) {
 /* The first level that spans, clamped to floor..ceiling + 1. */
 static unsigned invade(const struct invasion *invasion, int direction, struct level_range range,
                        const atomic_bool *cancelled) {
-    struct flood flood = {
-        .waiting_count = 1, .level = range.floor, .ceiling = range.ceiling, .far_face = box_far_face(direction), .first_far_site = invasion->box->first_far_site[direction]};
-    memset(invasion->buckets + range.floor, 0, (range.ceiling + 1 - range.floor) * sizeof *invasion->buckets);
+    struct flood flood = {.waiting_count = 1,
+                          .level = range.floor,
+                          .ceiling = range.ceiling,
+                          .far_face = box_far_face(direction),
+                          .first_far_site = invasion->box->first_far_site[direction]};
+    memset(invasion->buckets + range.floor, 0,
+           (range.ceiling + 1 - range.floor) * sizeof *invasion->buckets);
     wet_near_face(invasion, &flood, direction);
     for (size_t sorted = 1; !atomic_load_explicit(cancelled, memory_order_relaxed);) {
         if (spread(invasion, &flood))
@@ -197,7 +202,7 @@ static unsigned invade_by_rule(const struct invasion *invasion, struct realizati
             memcpy(invasion->levels, realization.levels, box->element_length * sizeof(box_level));
         else
             SIMD_SELECT(box_fill)
-            (box, realization.key, __builtin_ctz(invasion->level_count), invasion->levels);
+        (box, realization.key, __builtin_ctz(invasion->level_count), invasion->levels);
         unsigned level = invade(invasion, direction, range, cancelled);
         if (direction == 0 || (level < result) == (invasion->rule == CELL_RULE_EITHER))
             result = level;

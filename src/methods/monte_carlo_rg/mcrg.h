@@ -26,6 +26,9 @@ struct mcrg {
     struct blocking_plan blocking;
 };
 
+/* The table's defaults of keys that may have no use. Any other value is then refused. */
+enum { DEFAULT_SAMPLES = 10000, DEFAULT_BLOCK = 2, DEFAULT_BLOCKING_STEPS = 3 };
+
 extern const struct parameter mcrg_parameters[];
 extern const struct result_spec mcrg_results[];
 

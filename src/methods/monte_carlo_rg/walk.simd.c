@@ -63,8 +63,8 @@ ALWAYS_INLINE condition is_occupied(const struct hull_walkers *walkers, int firs
     if (may_transpose)
         number ^= (probe ^ (probe << 16 | probe >> 16)) & load(walkers->transposed + first);
     vu32 value = element_values(number, load(walkers->inner + first), load(walkers->outer + first));
-    vu32 limit = choose(none_of(probe ^ origin, 0xFFFF), ~(vu32){0},
-                        load(walkers->last_occupied + first));
+    vu32 limit =
+        choose(none_of(probe ^ origin, 0xFFFF), ~(vu32){0}, load(walkers->last_occupied + first));
     return at_most_where(above(probe, origin << 16 | 0xFFFF), value, limit);
 }
 

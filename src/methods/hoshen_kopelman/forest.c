@@ -25,7 +25,7 @@ static void release_from(struct hk_forest *forest, uint32_t first) {
 void hk_forest_clear(struct hk_forest *forest) {
     release_from(forest, 1);
     forest->anchored = 0;
-    forest->meeting_count = 0;
+    forest->next_meeting = forest->meetings;
 }
 
 void hk_forest_reserve(struct hk_forest *forest, size_t more) {
@@ -50,8 +50,8 @@ void hk_forest_reserve(struct hk_forest *forest, size_t more) {
 /* The first steps towards the roots are taken blindly: they nearly always suffice. */
 void hk_forest_unite(struct hk_forest *forest) {
     uint32_t *parent = forest->parent;
-    for (size_t i = 0, count = forest->meeting_count; i < count; i++) {
-        struct hk_meeting meeting = forest->meetings[i];
+    for (const struct hk_meeting *at = forest->meetings; at < forest->next_meeting; at++) {
+        struct hk_meeting meeting = *at;
         uint32_t a = parent[parent[meeting.first]], b = parent[parent[meeting.second]];
         while ((parent[a] ^ a) | (parent[b] ^ b)) {
             a = parent[a] = parent[parent[a]];
@@ -60,7 +60,7 @@ void hk_forest_unite(struct hk_forest *forest) {
         uint32_t low = a < b ? a : b;
         parent[a ^ b ^ low] = parent[meeting.first] = parent[meeting.second] = low;
     }
-    forest->meeting_count = 0;
+    forest->next_meeting = forest->meetings;
 }
 
 /* Points every label at its root and moves its moments there. Lists the roots, in order. */

@@ -20,7 +20,7 @@ struct hk_forest {
     int stride;               /* of the moments; even */
     double *moments;
     uint32_t *parent, *number, *list; /* the last two are scratch */
-    size_t meeting_count;
+    struct hk_meeting *next_meeting;
     struct hk_meeting meetings[HK_MEETINGS + HK_MEETINGS_SPARE];
 };
 
@@ -43,6 +43,22 @@ void hk_forest_unite(struct hk_forest *forest);
 /* Rewrites the held labels. */
 void hk_forest_collect(struct hk_forest *forest, const struct hk_held *held, int held_count,
                        struct hk_census *census);
+
+/* One store instead of two. The order of the labels does not matter. */
+static inline void hk_meeting_store(struct hk_meeting *meeting, uint32_t first, uint32_t second) {
+    uint64_t both = (uint64_t)second << 32 | first;
+    memcpy(meeting, &both, sizeof both);
+}
+
+/* For a loop with its own copy of `next_meeting`: leaves room for HK_MEETINGS_SPARE more. */
+static inline struct hk_meeting *hk_forest_make_room(struct hk_forest *forest,
+                                                     struct hk_meeting *next) {
+    if (__builtin_expect(next < forest->meetings + HK_MEETINGS, 1))
+        return next;
+    forest->next_meeting = next;
+    hk_forest_unite(forest);
+    return forest->meetings;
+}
 
 typedef double hk_pair __attribute__((vector_size(16), aligned(8), may_alias));
 

@@ -5,7 +5,8 @@
 
 #include "lattice/lattice.h"
 
-enum { HK_AXES = LATTICE_MAX_DIMENSION };
+/* Cartesian vectors are padded with zeros, so that they can be added in pairs. */
+enum { HK_AXES = LATTICE_MAX_DIMENSION, HK_PADDED_AXES = (HK_AXES + 1) / 2 * 2 };
 
 /* A bond, seen from the end that the sweep meets later. Link b is the lattice's bond b. */
 struct hk_link {
@@ -26,7 +27,7 @@ struct hk_grid {
     size_t words, planes;
     /* Moments are in units of the root-mean-square bond length. */
     double bond_length;
-    double vectors[HK_AXES][HK_AXES];
+    double vectors[HK_AXES][HK_PADDED_AXES];
 };
 
 /* `sides` has one entry for each of the lattice's vectors. */
@@ -50,6 +51,11 @@ static inline bool hk_next_cell(const int64_t *extent, int first, int end, int64
         cell[axis] = 0;
     }
     return false;
+}
+
+/* The bits of a plane's word w that stand for cells. */
+static inline uint64_t hk_inside(const struct hk_grid *grid, size_t w) {
+    return w + 1 < grid->words ? ~0ULL : ~0ULL >> (-grid->extent[0] & 63);
 }
 
 static inline uint64_t hk_bit(const uint64_t *plane, size_t x) {

@@ -88,7 +88,7 @@ bool hk_load_input(void *model, struct loader *loader, struct error *error) {
     if (!read_array(key, loader, &study->array, error))
         return false;
     struct shape *shape = &study->array.shape;
-    if (parameter_value(study->parameters, "lattice")->is_default) {
+    if (text_equal(study->lattice->name, "square")) {
         lattice_destroy(study->lattice);
         study->lattice = lattice_create_named("hypercubic", shape->rank);
     }

@@ -48,7 +48,7 @@ ALWAYS_INLINE struct hk_meeting *inherit(struct hk_word word, uint32_t *labels,
         uint32_t held = *label;
         uint32_t offered = other_labels[(ptrdiff_t)__builtin_popcountll(other.starts & up_to) - 1];
         *label = offered;
-        *meeting = (struct hk_meeting){held, offered};
+        hk_meeting_store(meeting, held, offered);
         meeting += (held != 0) & (held != offered);
     }
     return meeting;
@@ -88,11 +88,11 @@ ALWAYS_INLINE void label_words(struct hk_sweep *sweep, struct hk_word *words, in
         site[MOMENT_FIRST + axis] = sweep->origin[axis];
         site[MOMENT_SQUARE] += axis ? sweep->origin[axis] * sweep->origin[axis] : 0;
     }
-    struct hk_meeting *meeting = forest->meetings + forest->meeting_count;
+    struct hk_meeting *meeting = forest->next_meeting;
     uint32_t unused = forest->count, last_label = 0;
     size_t count = sweep->slabs[0].count;
     for (size_t w = 0, end = sweep->grid.words; w < end; w++, site[MOMENT_FIRST] += 64) {
-        uint64_t inside = w + 1 < end ? ~0ULL : ~0ULL >> (-sweep->grid.extent[0] & 63);
+        uint64_t inside = hk_inside(&sweep->grid, w);
         uint64_t bits = sweep->bits[w] & inside, occupied = bonds ? inside : bits;
         uint64_t joined = bits & occupied << 1;
         struct hk_word word = words[w] = (struct hk_word){occupied & ~joined, joined, count};
@@ -108,14 +108,10 @@ ALWAYS_INLINE void label_words(struct hk_sweep *sweep, struct hk_word *words, in
         size_t runs = (size_t)__builtin_popcountll(word.starts);
         last_label = labels[runs - (runs > 0)] & -(uint32_t)(occupied >> 63);
         count += runs;
-        if (meeting >= forest->meetings + HK_MEETINGS) {
-            forest->meeting_count = (size_t)(meeting - forest->meetings);
-            hk_forest_unite(forest);
-            meeting = forest->meetings;
-        }
+        meeting = hk_forest_make_room(forest, meeting);
     }
     sweep->slabs[0].count = count;
-    forest->meeting_count = (size_t)(meeting - forest->meetings);
+    forest->next_meeting = meeting;
     forest->count = unused;
 }
 

@@ -1,23 +1,21 @@
-/* The general path. A site takes the label of a linked earlier site, or else a new one. Rows have
- * empty margins, and links that leave the lattice read an empty row, so that the loop over sites
- * has no test of the boundary and no branch on the occupation. */
+/* The general path. A site takes the label of a linked earlier site, or else a new one. The loops
+ * run over set bits, and rows have empty margins, so nothing within them branches on the
+ * occupation or on the boundary. */
 #include "paths.h"
 
 #include "base/memory.h"
 #include "numeric/vector.h"
 
-/* A link, for the row at hand. */
-struct source {
-    int bond;
-    const uint32_t *labels; /* of its `other` end, as seen from cell 0 */
-    const uint64_t *open;
+/* A link within a row. */
+struct row_link {
+    size_t site;
+    ptrdiff_t step; /* to the label of its other end */
+    size_t plane_start;
 };
 
 struct hk_sites {
-    struct source *sources; /* in the order of their `site` */
-    int *source_ends;       /* [site] */
-    double (*positions)[HK_AXES];
-    uint32_t *empty_row;
+    struct row_link *row_links; /* in the order of their sites; the last has none */
+    double (*positions)[HK_PADDED_AXES];
 };
 
 static size_t margin(const struct hk_grid *grid) {
@@ -32,44 +30,56 @@ size_t hk_sites_per_slab(const struct hk_grid *grid) {
     return grid->rows * row_pitch(grid) + margin(grid);
 }
 
+static bool stays_in_row(const struct hk_grid *grid, const struct hk_link *link) {
+    for (int axis = 1; axis < grid->axes; axis++)
+        if (link->offset[axis])
+            return false;
+    return true;
+}
+
 struct hk_sites *hk_sites_create(const struct hk_sweep *sweep) {
     const struct hk_grid *grid = &sweep->grid;
     const struct lattice *lattice = grid->lattice;
     struct hk_sites *sites = memory_zeroed(1, sizeof *sites);
-    sites->sources = memory_aligned((size_t)lattice->bond_count, sizeof *sites->sources);
-    sites->source_ends = memory_zeroed((size_t)lattice->site_count, sizeof(int));
+    sites->row_links = memory_zeroed((size_t)lattice->bond_count + 1, sizeof *sites->row_links);
     sites->positions = memory_zeroed((size_t)lattice->site_count, sizeof *sites->positions);
-    sites->empty_row = memory_zeroed(row_pitch(grid), sizeof(uint32_t));
-    for (int site = 0, count = 0; site < lattice->site_count; site++) {
-        for (int bond = 0; bond < lattice->bond_count; bond++)
-            if (sweep->links[bond].site == site)
-                sites->sources[count++].bond = bond;
-        sites->source_ends[site] = count;
+    struct row_link *next = sites->row_links;
+    for (int site = 0; site < lattice->site_count; site++) {
+        for (int bond = 0; bond < lattice->bond_count; bond++) {
+            const struct hk_link *link = &sweep->links[bond];
+            if (link->site == site && stays_in_row(grid, link))
+                *next++ = (struct row_link){.site = (size_t)site,
+                                            .step = link->offset[0] * lattice->site_count +
+                                                    link->other - site,
+                                            .plane_start = (size_t)bond * grid->words};
+        }
         for (int axis = 0; axis < grid->axes; axis++)
             sites->positions[site][axis] =
                 (lattice->sites[site].position[axis] - lattice->sites[0].position[axis]) /
                 grid->bond_length;
     }
+    next->site = SIZE_MAX;
     return sites;
 }
 
 void hk_sites_destroy(struct hk_sites *sites) {
     if (!sites)
         return;
-    free(sites->sources);
-    free(sites->source_ends);
+    free(sites->row_links);
     free(sites->positions);
-    free(sites->empty_row);
     free(sites);
 }
 
-static const uint32_t *linked_labels(const struct hk_sweep *sweep, const struct hk_link *link) {
+/* The labels of the link's other end, as seen from cell 0; NULL in this row, or outside. */
+static const uint32_t *earlier_row(const struct hk_sweep *sweep, const struct hk_link *link) {
     const struct hk_grid *grid = &sweep->grid;
+    if (stays_in_row(grid, link))
+        return NULL;
     int64_t row = 0;
     for (int axis = grid->axes - 1; axis > 0; axis--) {
         int64_t coordinate = sweep->cell[axis] + link->offset[axis];
         if (coordinate < 0 || coordinate >= grid->extent[axis])
-            return sweep->sites->empty_row;
+            return NULL;
         if (axis < grid->axes - 1)
             row = row * grid->extent[axis] + coordinate;
     }
@@ -78,83 +88,114 @@ static const uint32_t *linked_labels(const struct hk_sweep *sweep, const struct 
            link->other;
 }
 
-ALWAYS_INLINE void label_cells(struct hk_sweep *sweep, uint32_t *labels, bool bonds) {
+/* One of two labels, either of which may be 0. Notes them if they are two. */
+ALWAYS_INLINE uint32_t meet(uint32_t held, uint32_t offered, struct hk_meeting **meeting) {
+    uint32_t low = held < offered ? held : offered, high = held ^ offered ^ low;
+    hk_meeting_store(*meeting, low, high);
+    *meeting += low - 1 < high - 1;
+    return high;
+}
+
+/* The cells of word w in which a site is occupied. */
+static inline uint64_t occupied_cells(const struct hk_sweep *sweep, size_t site, size_t w) {
+    const struct hk_grid *grid = &sweep->grid;
+    return hk_inside(grid, w) &
+           (grid->model == MODEL_SITE ? sweep->bits[site * grid->words + w] : ~0ULL);
+}
+
+static void inherit(struct hk_sweep *sweep, int bond, const uint32_t *others, uint32_t *labels) {
+    const struct hk_grid *grid = &sweep->grid;
+    const size_t pitch = (size_t)grid->lattice->site_count;
+    const int plane = grid->model == MODEL_SITE ? sweep->links[bond].site : bond;
+    struct hk_meeting *meeting = sweep->forest.next_meeting;
+    for (size_t w = 0; w < grid->words; w++, others += 64 * pitch, labels += 64 * pitch) {
+        uint64_t cells = sweep->bits[(size_t)plane * grid->words + w] & hk_inside(grid, w);
+        for (; cells; cells &= cells - 1) {
+            size_t at = (size_t)__builtin_ctzll(cells) * pitch;
+            labels[at] = meet(labels[at], others[at], &meeting);
+        }
+        meeting = hk_forest_make_room(&sweep->forest, meeting);
+    }
+    sweep->forest.next_meeting = meeting;
+}
+
+/* New labels must follow the order of the sites, so this goes cell by cell. */
+ALWAYS_INLINE void link_along_row(struct hk_sweep *sweep, uint32_t *labels, bool bonds) {
     const struct hk_sites *sites = sweep->sites;
-    struct hk_forest *forest = &sweep->forest;
-    const size_t width = (size_t)sweep->grid.extent[0], words = sweep->grid.words;
-    const size_t site_count = (size_t)sweep->grid.lattice->site_count;
-    struct hk_meeting *meeting = forest->meetings + forest->meeting_count;
-    uint32_t unused = forest->count;
-    for (size_t x = 0; x < width; x++) {
-        const struct source *source = sites->sources;
-        for (size_t site = 0; site < site_count; site++) {
-            uint32_t occupied = bonds ? 1 : hk_bit(sweep->bits + site * words, x), label = 0;
-            for (const struct source *end = sites->sources + sites->source_ends[site]; source < end;
-                 source++) {
-                uint32_t open = bonds ? hk_bit(source->open, x) : occupied;
-                uint32_t other = source->labels[x * site_count] & -open;
-                uint32_t low = label < other ? label : other, high = label ^ other ^ low;
-                *meeting = (struct hk_meeting){low, high};
-                meeting += low - 1 < high - 1;
-                label = high;
-            }
-            uint32_t is_new = occupied & !label;
-            labels[x * site_count + site] = label | (unused & -is_new);
-            unused += is_new;
-            if (meeting >= forest->meetings + HK_MEETINGS) {
-                forest->meeting_count = (size_t)(meeting - forest->meetings);
-                hk_forest_unite(forest);
-                meeting = forest->meetings;
+    const size_t words = sweep->grid.words, site_count = (size_t)sweep->grid.lattice->site_count;
+    struct hk_meeting *meeting = sweep->forest.next_meeting;
+    uint32_t unused = sweep->forest.count;
+    for (size_t w = 0; w < words; w++) {
+        const uint64_t *bits = sweep->bits + w;
+        uint64_t cells = 0;
+        for (size_t site = 0; site < site_count; site++)
+            cells |= occupied_cells(sweep, site, w);
+        for (; cells; cells &= cells - 1) {
+            size_t x = (size_t)__builtin_ctzll(cells);
+            uint32_t *at = labels + (64 * w + x) * site_count;
+            const struct row_link *link = sites->row_links;
+            for (size_t site = 0; site < site_count; site++, at++) {
+                uint32_t occupied = bonds ? 1 : bits[site * words] >> x & 1, label = *at;
+                for (; link->site == site; link++) {
+                    uint32_t open = bonds ? bits[link->plane_start] >> x & 1 : occupied;
+                    label = meet(label, at[link->step] & -open, &meeting);
+                }
+                uint32_t is_new = occupied & !label;
+                *at = label | (unused & -is_new);
+                unused += is_new;
+                meeting = hk_forest_make_room(&sweep->forest, meeting);
             }
         }
     }
-    forest->meeting_count = (size_t)(meeting - forest->meetings);
-    forest->count = unused;
+    sweep->forest.next_meeting = meeting;
+    sweep->forest.count = unused;
 }
 
-/* Empty sites add to label 0, which nobody reads. */
-ALWAYS_INLINE void add_moments(struct hk_sweep *sweep, const uint32_t *labels, int stride) {
+ALWAYS_INLINE void add_moments(struct hk_sweep *sweep, const uint32_t *labels, size_t site,
+                               int stride) {
     const struct hk_grid *grid = &sweep->grid;
-    const size_t width = (size_t)grid->extent[0], site_count = (size_t)grid->lattice->site_count;
+    const size_t pitch = (size_t)grid->lattice->site_count;
     double *all = sweep->forest.moments;
-    for (size_t site = 0; site < site_count; site++) {
-        hk_pair start[HK_AXES] = {0}, step[HK_AXES] = {0};
-        for (int axis = 0; axis < grid->axes; axis++) {
-            start[axis / 2][axis % 2] = sweep->origin[axis] + sweep->sites->positions[site][axis];
-            step[axis / 2][axis % 2] = grid->vectors[0][axis];
-        }
-        for (size_t x = 0; x < width; x++) {
-            hk_pair *moments = (hk_pair *)(all + labels[x * site_count + site] * (size_t)stride);
+    hk_pair start[(HK_AXES + 1) / 2], step[(HK_AXES + 1) / 2];
+    for (size_t i = 0; i < (size_t)stride / 2 - 1; i++) {
+        start[i] = *(const hk_pair *)(sweep->origin + 2 * i) +
+                   *(const hk_pair *)(sweep->sites->positions[site] + 2 * i);
+        step[i] = *(const hk_pair *)(grid->vectors[0] + 2 * i);
+    }
+    for (size_t w = 0; w < grid->words; w++)
+        for (uint64_t cells = occupied_cells(sweep, site, w); cells; cells &= cells - 1) {
+            int64_t x = 64 * (int64_t)w + __builtin_ctzll(cells);
+            hk_pair *moments = (hk_pair *)(all + labels[x * pitch + site] * (size_t)stride);
             hk_pair squares = {0};
             for (int i = 1; i < stride / 2; i++) {
-                hk_pair position = start[i - 1] + (double)(int64_t)x * step[i - 1];
+                hk_pair position = start[i - 1] + (double)x * step[i - 1];
                 moments[i] += position;
                 squares += position * position;
             }
             moments[0] += (hk_pair){1, squares[0] + squares[1]};
         }
-    }
 }
 
 const uint32_t *hk_label_sites(struct hk_sweep *sweep, __attribute__((unused)) bool whole) {
     const struct hk_grid *grid = &sweep->grid;
-    for (int i = 0; i < grid->lattice->bond_count; i++) {
-        struct source *source = &sweep->sites->sources[i];
-        source->labels = linked_labels(sweep, &sweep->links[source->bond]);
-        if (grid->model == MODEL_BOND)
-            source->open = sweep->bits + (size_t)source->bond * grid->words;
-    }
     uint32_t *labels = sweep->slabs[0].labels + margin(grid) + sweep->row * row_pitch(grid);
+    memset(labels, 0, grid->row_sites * sizeof *labels);
     sweep->slabs[0].count = (sweep->row + 1) * row_pitch(grid);
+    for (int bond = 0; bond < grid->lattice->bond_count; bond++) {
+        const uint32_t *others = earlier_row(sweep, &sweep->links[bond]);
+        if (others)
+            inherit(sweep, bond, others, labels + sweep->links[bond].site);
+    }
     if (grid->model == MODEL_BOND)
-        label_cells(sweep, labels, true);
+        link_along_row(sweep, labels, true);
     else
-        label_cells(sweep, labels, false);
-    if (sweep->forest.stride == 4)
-        add_moments(sweep, labels, 4);
-    else if (sweep->forest.stride == 6)
-        add_moments(sweep, labels, 6);
-    else
-        add_moments(sweep, labels, sweep->forest.stride);
+        link_along_row(sweep, labels, false);
+    for (size_t site = 0; site < (size_t)grid->lattice->site_count; site++)
+        if (sweep->forest.stride == 4)
+            add_moments(sweep, labels, site, 4);
+        else if (sweep->forest.stride == 6)
+            add_moments(sweep, labels, site, 6);
+        else
+            add_moments(sweep, labels, site, sweep->forest.stride);
     return labels;
 }

@@ -103,12 +103,24 @@ static bool check_snapshot(const struct hk_study *study, struct error *error) {
                   items, MOST_SNAPSHOT_ITEMS);
 }
 
+/* By value, as a resolved config spells its defaults out. */
+static bool differs_from_default(const struct value *key) {
+    const struct parameter *parameter = hk_parameters;
+    while (!text_equal(parameter->name, key->name))
+        parameter++;
+    struct buffer text = {0};
+    value_format(&text, key->kind == VALUE_LIST && key->count == 1 ? key->items[0] : key);
+    bool differs = !parameter->fallback || !text_equal(text.data, parameter->fallback);
+    buffer_free(&text);
+    return differs;
+}
+
 static bool check_input_keys(const struct hk_study *study, struct error *error) {
     static const char *const UNUSED[] = {
         "size", "aspect", "p", "samples", "pair_connectedness", "box_mass", "snapshot"};
     for (size_t i = 0; i < COUNT_OF(UNUSED); i++) {
         const struct value *key = value_member(study->parameters, UNUSED[i]);
-        if (key && !key->is_default)
+        if (key && differs_from_default(key))
             return REFUSE(error, key, "it would be ignored beside 'input'; remove one of them");
     }
     if (study->model == MODEL_BOND)

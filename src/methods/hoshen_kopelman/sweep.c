@@ -21,25 +21,39 @@ static size_t next_collection(size_t count, size_t seams) {
     return 2 * count + seams / 2 + FEWEST_NEW_LABELS;
 }
 
-/* Where a share `density` of the sites can have a label of their own. */
-static double labels_in_use(const struct hk_grid *grid, double density, bool keep_labels) {
-    double all = density * (double)grid->sites;
-    double slab = density * (double)(grid->rows * grid->row_sites);
+/* Per site: how many can hold a label of their own, and how many take a new one. */
+struct shares {
+    double held, fresh;
+};
+
+static double labels_in_use(const struct hk_grid *grid, struct shares shares, bool keep_labels) {
+    double slab = shares.held * (double)(grid->rows * grid->row_sites);
+    double all = shares.fresh * (double)grid->sites;
     size_t seams = hk_seam_count(grid);
-    double held = fmin(all, grid->depth * slab + density * 2 * (double)seams);
+    double held = fmin(all, grid->depth * slab + shares.held * 2 * (double)seams);
     double recycled = (double)next_collection((size_t)held, seams) + slab;
     return (keep_labels ? all : fmin(all, recycled)) + (double)grid->row_sites;
 }
 
 double hk_sweep_most_labels(const struct hk_grid *grid, bool keep_labels) {
-    return labels_in_use(grid, 1, keep_labels);
+    return labels_in_use(grid, (struct shares){1, 1}, keep_labels);
+}
+
+/* On a hypercubic lattice a run starts where a site has no link along axis 0, and needs a new label
+ * only if it has none along any axis. */
+static struct shares expected_shares(const struct hk_grid *grid, double p) {
+    double occupied = grid->model == MODEL_SITE ? p : 1;
+    struct shares shares = {occupied, occupied};
+    for (int axis = 0; hk_sweep_is_fast(grid) && axis < grid->axes; axis++) {
+        shares.fresh *= 1 - p * (1 - 1 / (double)grid->extent[axis]);
+        if (axis == 0)
+            shares.held = shares.fresh;
+    }
+    return shares;
 }
 
 double hk_sweep_bytes(const struct hk_grid *grid, double p, bool keep_labels) {
-    double density = grid->model == MODEL_SITE ? p : 1;
-    if (hk_sweep_is_fast(grid)) /* a run starts after an empty site or bond, or with a row */
-        density *= fmin(1, 1 - p + 1 / (double)grid->extent[0]);
-    double labels = labels_in_use(grid, density, keep_labels);
+    double labels = labels_in_use(grid, expected_shares(grid, p), keep_labels);
     double label_bytes = hk_stride(grid->axes) * sizeof(double) + 3 * sizeof(uint32_t);
     double slab_bytes = (double)(slab_labels(grid) * sizeof(uint32_t) +
                                  grid->rows * grid->words * sizeof(struct hk_word));

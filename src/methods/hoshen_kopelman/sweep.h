@@ -28,8 +28,8 @@ struct hk_sweep {
 
     /* The row at hand. */
     int64_t cell[HK_AXES];
-    size_t row;             /* within its slab */
-    double origin[HK_AXES]; /* of its cell 0, from the middle of the lattice */
+    size_t row;                    /* within its slab */
+    double origin[HK_PADDED_AXES]; /* of its cell 0, from the middle of the lattice */
     uint64_t *bits;
     /* slabs[k] lies k slabs back. What its labels stand for is up to the path. */
     struct hk_held slabs[HK_MOST_SLABS];

@@ -28,7 +28,7 @@ const struct parameter hk_parameters[] = {
      .help = "Write the first lattice of the first size at each p, labelled, for pictures."},
     {"input", PARAMETER_TEXT, .flags = PARAMETER_OPTIONAL,
      .help = "Label this array of 0 and 1 instead of random lattices: a text grid, or an HDF5 "
-             "dataset as \"file.h5:/name\". Without `lattice` it is hypercubic."},
+             "dataset as \"file.h5:/name\". The default lattice takes the array's dimension."},
     {0},
 };
 

@@ -1,0 +1,138 @@
+"""hoshen-kopelman on the user's own array."""
+import h5py
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from harness import percrg, read_study, refusal, run_study, write_config
+
+pytestmark = pytest.mark.sanitize
+
+METHOD = "hoshen-kopelman"
+ROWS = ["11010", "01011", "10110", "11100", "01011"]
+LABELS = [[1, 1, 0, 2, 0], [0, 1, 0, 2, 2], [2, 0, 2, 2, 0], [2, 2, 2, 0, 0], [0, 2, 0, 3, 3]]
+
+
+def label_all(folder, inputs, **keys):
+    studies = {f"s{i}": dict(method=METHOD, input=path, **keys) for i, path in enumerate(inputs)}
+    percrg("run", write_config(folder / "all.cfg", **studies), "-o", folder / "all.h5", "--fresh")
+    return [read_study(folder / "all.h5", name) for name in studies]
+
+
+def label_arrays(folder, arrays, **keys):
+    with h5py.File(folder / "arrays.h5", "w") as file:
+        for i, array in enumerate(arrays):
+            file[f"group/a{i}"] = array
+    return label_all(folder, [f"arrays.h5:/group/a{i}" for i in range(len(arrays))], **keys)
+
+
+def grid(separator="", one="1", zero="0", before="", after="\n"):
+    return "".join(before + separator.join(one if site == "1" else zero for site in row) + after
+                   for row in ROWS)
+
+
+def test_the_example_of_the_paper(tmp_path):
+    (tmp_path / "grid.txt").write_text(grid())
+    study = run_study(tmp_path, method=METHOD, input="grid.txt")
+    assert study["clusters"] == 3 and study["sizes"].tolist() == [3, 10, 2]
+    assert study["labels"].tolist() == LABELS
+    assert study["spans"].tolist() == [[0, 0], [1, 1], [0, 0]] and study["spanning"] == 1
+
+
+def test_labels_match_scipy_on_awkward_shapes(tmp_path):
+    random = np.random.default_rng(1)
+    shapes = [(1,), (300,), (1, 1), (1, 200), (200, 1), (2, 63), (7, 64), (9, 65), (31, 129),
+              (400, 257), (1, 1, 70), (70, 1, 3), (5, 6, 130), (40, 41, 42), (3, 4, 5, 66),
+              (3, 1, 4, 2, 5), (3,) * 6, (2, 3, 2, 3, 2, 3, 4)]
+    arrays = [(random.random(shape) < p).astype(kind) for shape in shapes
+              for p, kind in ((0.3, bool), (0.6, np.float32), (0.9, ">i2"))]
+    arrays += [np.zeros((3, 70)), np.ones((3, 200)), np.indices((9, 130)).sum(axis=0) % 2]
+    for array, study in zip(arrays, label_arrays(tmp_path, arrays)):
+        labels, count = ndimage.label(array != 0)
+        np.testing.assert_array_equal(study["labels"], labels)
+        assert study["clusters"] == count
+        np.testing.assert_array_equal(study.get("sizes", []), np.bincount(labels.ravel())[1:])
+        for axis in range(array.ndim if count else 0):
+            both = np.intersect1d(labels.take(0, axis), labels.take(-1, axis))
+            np.testing.assert_array_equal(study["cluster"][study["spans"][:, axis] == 1],
+                                          both[both > 0])
+
+
+def test_a_triangular_array(tmp_path):
+    array = np.random.default_rng(2).random((50, 70)) < 0.5
+    study, = label_arrays(tmp_path, [array], lattice="triangular")
+    np.testing.assert_array_equal(study["labels"],
+                                  ndimage.label(array, [[0, 1, 1], [1, 1, 1], [1, 1, 0]])[0])
+
+
+def test_a_periodic_array_tells_wrapping_from_touching(tmp_path):
+    step = [[1, 0, 0, 0], [1, 1, 1, 0], [0, 0, 1, 0]]
+    corners = [[1, 0, 1], [0, 0, 0], [1, 0, 1]]
+    studies = label_arrays(tmp_path, [step, corners, [[0, 1, 0], [0, 1, 0]]], boundary="periodic")
+    assert [study["spans"].tolist() for study in studies] == [[[0, 0]], [[0, 0]], [[1, 0]]]
+
+
+def test_text_as_people_save_it(tmp_path):
+    texts = [grid(separator) for separator in (" ", "   ", "\t", ",", ";", ", ", " ; ", " \t",
+                                               ",\t", "\u00a0")]
+    texts += [grid(after="\r\n"), grid(after="\r"), grid(",", after="\r\r\n"), grid().rstrip(),
+              "\n" + grid(" ", before="  ", after=" \n") + "\n\n", "# title\n" + grid(),
+              grid(after=" # row\n"), grid(",", after=",\n") + ",,,,,\n", grid(";", before=";"),
+              grid("\t", before="\t", after="\t\n"), grid(",", '"1"', '"0"'),
+              grid(before='"', after='"\n'), grid(" ", "1.000e+00", "0.000e+00"),
+              grid(";", "1,0", "0,0"), grid("\t", "1,00", "0,00"), grid(",", "TRUE", "False"),
+              "sep=;\n" + grid(";"), grid() + "\x1a", grid(after=";;\n")]
+    files = [text.encode() for text in texts]
+    files += [grid("\t").encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be")]
+    for i, content in enumerate(files):
+        (tmp_path / f"{i}.txt").write_bytes(content)
+    for content, study in zip(files, label_all(tmp_path, [f"{i}.txt" for i in range(len(files))])):
+        assert study["labels"].tolist() == LABELS, content
+
+
+@pytest.mark.parametrize("text, message", [
+    ("", "holds no grid"),
+    ("110\n11\n", "line 2 has 2 sites, but line 1 has 3"),
+    ("110\n120\n", "line 2, column 2: '2' is not 0 or 1"),
+    ("1 0.5\n", "line 1, column 2: '0.5'"),
+    ("01 00\n00 01\n", "'01' is not 0 or 1"),
+    ("a,b\n1,0\n", "header line with #"),
+    ("1,,0\n1,,1\n", "line 1, column 2: the cell is empty"),
+    ("1\t\t0\n0\t\t1\n", "the cell is empty"),
+    ("1;0;\n;1;0\n", "line 2 starts in column 2"),
+    ("1,0 0,0\n", "'0 0' is not 0 or 1"),
+    ("10\n01\n\n11\n00\n", "may be layers"),
+])
+def test_doubtful_text_is_refused(tmp_path, text, message):
+    (tmp_path / "grid.txt").write_text(text)
+    said = refusal(tmp_path, method=METHOD, input="grid.txt")
+    assert message in said and "study.input: grid.txt" in said
+
+
+@pytest.mark.parametrize("keys, message", [
+    (dict(input="none.txt"), "No such file"),
+    (dict(input="a.h5"), "name the dataset too"),
+    (dict(input="a.h5:/none"), "has no dataset"),
+    (dict(input="a.h5:/grey"), "element [1, 0] of a.h5:/grey is 0.5"),
+    (dict(input="a.h5:/scalar"), "has 0 axes"),
+    (dict(input="a.h5:/empty"), "is empty"),
+    (dict(input="a.h5:/words"), "must hold numbers"),
+    (dict(input="a.h5:good", lattice="cubic"), "has 2 axes"),
+    (dict(input="a.h5:/good", lattice="kagome"), "one site per cell"),
+    (dict(input="a.h5:/good", model="bond"), "holds sites"),
+    (dict(input="a.h5:/good", p=0.5), "study.p: it would be ignored"),
+    (dict(input="a.h5:/good", samples=5), "study.samples: it would be ignored"),
+])
+def test_bad_inputs_are_refused(tmp_path, keys, message):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.update(good=np.eye(2), grey=[[0, 1], [0.5, 1]], scalar=1, empty=np.zeros((0, 3)),
+                    words=[b"1", b"0"])
+    assert message in refusal(tmp_path, method=METHOD, **keys)
+
+
+def test_a_changed_input_is_not_resumed(tmp_path):
+    (tmp_path / "grid.txt").write_text(grid())
+    run_study(tmp_path, method=METHOD, input="grid.txt")
+    (tmp_path / "grid.txt").write_text(grid(one="0", zero="1"))
+    done = percrg("run", tmp_path / "study.cfg", "-o", tmp_path / "study.h5", expect=2)
+    assert "--fresh" in done.stderr

@@ -1,10 +1,10 @@
 /* Finite-size scaling. With p_L and w_L the place and the width of the transition at size L, and
  * each up to a correction L^-omega:
  *
- *     p_L = p_c + w_L (level - critical level) / rise      w_L ~ L^(-1/nu)
- *     P(p_L) ~ L^(D - d) = L^(-beta/nu)                    d ln P / dp ~ L^(1/nu)
+ *     p_L = p_c + c w_L                       w_L ~ L^(-1/nu)
+ *     P(p_L) ~ L^(D - d) = L^(-beta/nu)       d ln P / dp ~ L^(1/nu)
  *
- * In two dimensions the critical level is 1/2 on every torus, and the correction to p_L is tiny. */
+ * In two dimensions c = 0 on a torus of any shape, and the correction to p_L is tiny. */
 #include "study.h"
 #include "torus.h"
 
@@ -15,9 +15,6 @@
 #include <string.h>
 
 static const struct scaling_omega PLANAR_THRESHOLD_OMEGA = {2, 5};
-/* Any level gives the same limits; the critical one gives the smallest corrections. */
-static const double FIRST_LEVEL = 0.25, LOWEST_LEVEL = 0.1, HIGHEST_LEVEL = 0.5;
-enum { LEVEL_REFINEMENTS = 2 };
 static const double POOR_QUALITY = 0.01;
 
 struct finite_size {
@@ -25,47 +22,34 @@ struct finite_size {
     const struct curves *curves;
     size_t count;
     int dimension;
-    double level;
     struct transition transitions[MOST_SIZES];
     struct scaling_point points[MOST_SIZES];
     struct results *results;
 };
 
-/* Sets the sizes and the ordinates of the points from a member of the transitions. */
-static void take_points(struct finite_size *scaling, const double *member_of_first) {
-    size_t offset = (size_t)((const char *)member_of_first - (const char *)scaling->transitions);
-    for (size_t i = 0; i < scaling->count; i++) {
-        scaling->points[i].size = scaling->transitions[i].size;
-        memcpy(scaling->points[i].y, (const char *)&scaling->transitions[i] + offset,
-               sizeof scaling->points[i].y);
-    }
+static void set_point(struct finite_size *scaling, size_t index, const double y[REPLICAS]) {
+    scaling->points[index].size = scaling->curves[index].size;
+    memcpy(scaling->points[index].y, y, sizeof scaling->points[index].y);
 }
 
-static struct scaling_fit fit_threshold(struct finite_size *scaling, double level) {
-    scaling->level = level;
+static struct scaling_fit fit_threshold(struct finite_size *scaling) {
+    struct scaling_point *points = scaling->points;
     for (size_t i = 0; i < scaling->count; i++) {
-        const struct transition *transition = &scaling->transitions[i];
-        scaling->transitions[i] = transition_find(&scaling->curves[i], level);
-        scaling->points[i].basis[0] = 1;
-        scaling->points[i].basis[1] = -transition->width[0] / transition->rise;
-        scaling->points[i].amplitude = transition->width[0];
+        set_point(scaling, i, scaling->transitions[i].control);
+        points[i].basis[0] = 1;
+        points[i].basis[1] = points[i].amplitude = scaling->transitions[i].width[0];
     }
-    take_points(scaling, scaling->transitions->control);
     if (scaling->dimension == 2)
-        return scaling_fit(scaling->points, scaling->count, 1, PLANAR_THRESHOLD_OMEGA);
-    return scaling_fit(scaling->points, scaling->count, 2, scaling->study->omega);
-}
-
-/* Coefficient 0 is the threshold. Above two dimensions, 1 is the critical level less the level. */
-static struct scaling_fit find_threshold(struct finite_size *scaling) {
-    if (scaling->dimension == 2)
-        return fit_threshold(scaling, 0.5);
-    struct scaling_fit fit = fit_threshold(scaling, FIRST_LEVEL);
-    for (int i = 0; i < LEVEL_REFINEMENTS && fit.fitted; i++) {
-        double critical = scaling->level + fit.coefficient[1].value[0];
-        fit = fit_threshold(scaling, fmin(fmax(critical, LOWEST_LEVEL), HIGHEST_LEVEL));
+        return scaling_fit(points, scaling->count, 1, PLANAR_THRESHOLD_OMEGA);
+    /* The widths are noisy too. With a first p_c, their noise can be moved into the ordinates. */
+    struct scaling_fit first = scaling_fit(points, scaling->count, 2, scaling->study->omega);
+    for (size_t i = 0; i < scaling->count; i++) {
+        const double *width = scaling->transitions[i].width;
+        double shift = points[i].y[0] - first.coefficient[0].value[0];
+        for (int replica = 1; replica < REPLICAS; replica++)
+            points[i].y[replica] -= shift * (width[replica] / width[0] - 1);
     }
-    return fit;
+    return scaling_fit(points, scaling->count, 2, scaling->study->omega);
 }
 
 static double in_quadrature(double a, double b) {
@@ -105,7 +89,6 @@ static void report_sizes(const struct finite_size *scaling) {
     const struct sweep_study *study = scaling->study;
     struct results *results = scaling->results;
     const char *place = study->length > 0 ? "transition_energy" : "transition_p";
-    results_set(results, "transition_level", 0, scaling->level, 0);
     results_reals(results, place, SHAPE(study->size_count));
     results_reals(results, "transition_width", SHAPE(study->size_count));
     results_reals(results, "transition_largest_cluster", SHAPE(study->size_count));
@@ -151,69 +134,76 @@ static void move(struct scaling_estimate *estimate, double slope, const struct s
     estimate->systematic = in_quadrature(estimate->systematic, slope * by->systematic);
 }
 
-static const struct transition *largest_transition(const struct finite_size *scaling) {
-    const struct transition *largest = NULL;
-    for (const struct transition *t = scaling->transitions;
-         t < scaling->transitions + scaling->count; t++)
-        if (!largest || isnan(largest->control[0]) ||
-            (t->size > largest->size && !isnan(t->control[0])))
-            largest = t;
-    return largest;
-}
-
-static void report_wrapping(struct finite_size *scaling, const struct scaling_fit *threshold) {
-    static const char *const names[] = {"critical_wrapping", "critical_wrapping_any",
-                                        "critical_wrapping_all"};
-    /* On a square torus (Newman and Ziff 2000). */
-    static const double exact[] = {0.521058290, 0.690473725, 0.351642855};
-    const struct transition *largest = largest_transition(scaling);
-    for (int i = WRAPPING; i <= WRAPPING_ALL; i++) {
-        struct scaling_estimate limit = {0};
-        if (i == WRAPPING && scaling->dimension > 2) {
-            move(&limit, 1, &threshold->coefficient[1], -scaling->level);
-        } else {
-            take_points(scaling, scaling->transitions->at.of[i]);
-            limit = scaling_limit(scaling->points, scaling->count, scaling->study->omega)
-                        .coefficient[0];
-            if (scaling->dimension > 2)
-                move(&limit, largest->change[i] / largest->rise, &threshold->coefficient[1], 0);
-        }
-        report(scaling->results, names[i], limit);
-        if (scaling->dimension == 2 && scaling->study->lattice->is_hypercubic)
-            compare(scaling->results, names[i], (struct known_value){exact[i], 0});
-    }
-}
-
-/* At the threshold a torus has a constant excess of clusters, hence the correction L^-d. */
-static void report_cluster_density(struct finite_size *scaling,
-                                   const struct scaling_estimate *threshold) {
-    const struct sweep_study *study = scaling->study;
-    double control = threshold->value[0];
-    if (!(control > study->lowest && control < study->highest))
-        return;
+static struct scaling_estimate fit_limit(struct finite_size *scaling, enum observable observable,
+                                         double control) {
     for (size_t i = 0; i < scaling->count; i++) {
         struct reading reading = curves_read(&scaling->curves[i], control, REPLICAS);
-        memcpy(scaling->points[i].y, reading.of[CLUSTERS], sizeof scaling->points[i].y);
+        set_point(scaling, i, reading.of[observable]);
     }
+    /* At the threshold a torus has a constant excess of clusters, hence the correction L^-d. */
     struct scaling_omega excess = {scaling->dimension, scaling->dimension};
-    struct scaling_estimate density =
-        scaling_limit(scaling->points, scaling->count, excess).coefficient[0];
-    const struct transition *largest = largest_transition(scaling);
-    move(&density, largest->change[CLUSTERS] / largest->width[0], threshold, control);
-    report(scaling->results, "critical_cluster_density", density);
-    if (scaling->dimension == 2 && study->lattice->is_hypercubic && study->model == MODEL_BOND)
-        compare(scaling->results, "critical_cluster_density",
-                (struct known_value){(3 * sqrt(3) - 5) / 2, 0});
+    return scaling_limit(scaling->points, scaling->count,
+                         observable == CLUSTERS ? excess : scaling->study->omega)
+        .coefficient[0];
 }
 
-/* (a + b x) / y, for the estimates x and y. */
-static struct scaling_estimate quotient(double a, double b, const struct scaling_estimate *x,
-                                        const struct scaling_estimate *y) {
+/* The limit at the measured threshold, with the error that it inherits from that. */
+static struct scaling_estimate critical_value(struct finite_size *scaling,
+                                              const struct scaling_estimate *threshold,
+                                              enum observable observable) {
+    const struct sweep_study *study = scaling->study;
+    /* Planar transitions lie at the critical level already, so wrapping needs no threshold. */
+    if (scaling->dimension == 2 && observable != CLUSTERS) {
+        for (size_t i = 0; i < scaling->count; i++)
+            set_point(scaling, i, scaling->transitions[i].at.of[observable]);
+        return scaling_limit(scaling->points, scaling->count, study->omega).coefficient[0];
+    }
+    double centre = threshold->value[0], step = scaling_error(threshold);
+    struct scaling_estimate limit = fit_limit(scaling, observable, centre);
+    double rise = fit_limit(scaling, observable, centre + step).value[0] -
+                  fit_limit(scaling, observable, centre - step).value[0];
+    move(&limit, rise / (2 * step), threshold, centre);
+    return limit;
+}
+
+static void report_critical(struct finite_size *scaling, const struct scaling_estimate *threshold,
+                            enum observable observable, const char *name, double exact) {
+    report(scaling->results, name, critical_value(scaling, threshold, observable));
+    if (scaling->dimension == 2 && scaling->study->lattice->is_hypercubic)
+        compare(scaling->results, name, (struct known_value){exact, 0});
+}
+
+/* The exact values are those of the square lattice. */
+static void report_at_threshold(struct finite_size *scaling,
+                                const struct scaling_estimate *threshold) {
+    double centre = threshold->value[0], error = scaling_error(threshold);
+    if (!(centre - error > scaling->study->lowest && centre + error < scaling->study->highest)) {
+        results_note(
+            scaling->results,
+            "The threshold's error reaches beyond the sweeps; add samples and larger sizes.");
+        return;
+    }
+    double density = scaling->study->model == MODEL_BOND ? (3 * sqrt(3) - 5) / 2 : NAN;
+    report_critical(scaling, threshold, WRAPPING, "critical_wrapping", 0.521058290);
+    report_critical(scaling, threshold, WRAPPING_ANY, "critical_wrapping_any", 0.690473725);
+    report_critical(scaling, threshold, WRAPPING_ALL, "critical_wrapping_all", 0.351642855);
+    report_critical(scaling, threshold, CLUSTERS, "critical_cluster_density", density);
+}
+
+static struct scaling_estimate reciprocal(double numerator, const struct scaling_estimate *x) {
     struct scaling_estimate result;
     for (int replica = 0; replica < REPLICAS; replica++)
-        result.value[replica] = (a + b * x->value[replica]) / y->value[replica];
-    result.systematic =
-        in_quadrature(b * x->systematic, result.value[0] * y->systematic) / fabs(y->value[0]);
+        result.value[replica] = numerator / x->value[replica];
+    result.systematic = fabs(result.value[0] * x->systematic / x->value[0]);
+    return result;
+}
+
+static struct scaling_estimate product(const struct scaling_estimate *x,
+                                       const struct scaling_estimate *y) {
+    struct scaling_estimate result;
+    for (int replica = 0; replica < REPLICAS; replica++)
+        result.value[replica] = x->value[replica] * y->value[replica];
+    result.systematic = in_quadrature(x->systematic * y->value[0], x->value[0] * y->systematic);
     return result;
 }
 
@@ -223,27 +213,30 @@ static struct scaling_fit fit_growth(struct finite_size *scaling, double inverse
     if (!value_member(scaling->study->parameters, "omega"))
         omega.low = fmin(omega.low, fmax(inverse_nu, omega.low / 2));
     for (size_t i = 0; i < scaling->count; i++)
-        for (int replica = 0; replica < REPLICAS; replica++)
-            scaling->points[i].y[replica] =
-                scaling->transitions[i].growth[replica] / scaling->transitions[i].width[replica];
+        set_point(scaling, i, scaling->transitions[i].growth);
     return scaling_power(scaling->points, scaling->count, omega);
 }
 
-static void report_hyperscaling(struct results *results, struct scaling_estimate beta,
-                                const struct scaling_estimate *expected) {
-    move(&beta, -1, expected, 0);
-    report(results, "hyperscaling", beta);
+/* beta / nu and d - D are the same slope. What the relation tests is that P rises over the same
+ * width as wrapping does: beta - (d - D) nu = (d - D) (nu_P - nu). */
+static void report_hyperscaling(struct results *results, const struct scaling_estimate *codimension,
+                                struct scaling_estimate nu_p, const struct scaling_estimate *nu) {
+    move(&nu_p, -1, nu, 0);
+    struct scaling_estimate difference = product(codimension, &nu_p);
+    report(results, "hyperscaling", difference);
     compare(results, "hyperscaling", (struct known_value){0, 0});
-    double errors = fabs(beta.value[0]) / scaling_error(&beta);
+    double errors = fabs(difference.value[0]) / scaling_error(&difference);
     if (errors > 3)
         results_note(results, "beta = (d - D) nu fails by %.1f errors; add larger sizes.", errors);
 }
 
 static bool report_exponents(struct finite_size *scaling) {
     struct scaling_omega omega = scaling->study->omega;
-    take_points(scaling, scaling->transitions->width);
+    for (size_t i = 0; i < scaling->count; i++)
+        set_point(scaling, i, scaling->transitions[i].width);
     struct scaling_fit width = scaling_power(scaling->points, scaling->count, omega);
-    take_points(scaling, scaling->transitions->at.of[LARGEST]);
+    for (size_t i = 0; i < scaling->count; i++)
+        set_point(scaling, i, scaling->transitions[i].at.of[LARGEST]);
     struct scaling_fit order = scaling_power(scaling->points, scaling->count, omega);
     struct scaling_fit growth = fit_growth(scaling, -width.coefficient[0].value[0]);
     if (!width.fitted || !order.fitted || !growth.fitted)
@@ -251,52 +244,52 @@ static bool report_exponents(struct finite_size *scaling) {
 
     struct results *results = scaling->results;
     struct known_exponents known = lattice_known_exponents(scaling->dimension);
-    const struct scaling_estimate *decay = &order.coefficient[0];
-    struct scaling_estimate beta = quotient(0, -1, decay, &growth.coefficient[0]);
-    struct scaling_estimate expected_beta = quotient(0, 1, decay, &width.coefficient[0]);
-    struct scaling_estimate dimension = {0};
-    move(&dimension, 1, decay, -scaling->dimension);
-    report_fit(results, "nu", quotient(-1, 0, decay, &width.coefficient[0]), width.quality,
-               known.nu);
+    struct scaling_estimate codimension = {0}, dimension = {0};
+    move(&codimension, -1, &order.coefficient[0], 0);
+    move(&dimension, -1, &codimension, scaling->dimension);
+    struct scaling_estimate nu = reciprocal(-1, &width.coefficient[0]);
+    struct scaling_estimate nu_p = reciprocal(1, &growth.coefficient[0]);
+    struct scaling_estimate beta = product(&codimension, &nu_p);
+    report_fit(results, "nu", nu, width.quality, known.nu);
     report_fit(results, "beta", beta, fmin(order.quality, growth.quality), known.beta);
     report_fit(results, "fractal_dimension", dimension, order.quality, known.fractal_dimension);
-    report_hyperscaling(results, beta, &expected_beta);
+    report_hyperscaling(results, &codimension, nu_p, &nu);
     return true;
+}
+
+static void report_fits(struct finite_size *scaling) {
+    struct results *results = scaling->results;
+    struct scaling_fit threshold = fit_threshold(scaling);
+    if (threshold.fitted) {
+        report_threshold(scaling, &threshold);
+        report_at_threshold(scaling, &threshold.coefficient[0]);
+    } else {
+        results_note(results, "Too few sizes for pc, which needs %d.",
+                     scaling->dimension == 2 ? 2 : 3);
+    }
+    if (!report_exponents(scaling))
+        results_note(results, "Too few sizes for the exponents, which need 3.");
+    else if (scaling->dimension >= 6)
+        results_note(results, "From six dimensions on, the exponents are effective ones: the fits "
+                              "hold no logarithms.");
 }
 
 void sweep_report_scaling(const struct sweep_study *study, const struct curves *curves,
                           size_t count, struct results *results) {
-    int dimension = study->lattice->dimension;
-    if (dimension == 1) {
+    if (study->lattice->dimension == 1) {
         results_note(results,
                      "In one dimension there is no transition below p = 1, so nothing is fitted.");
         return;
     }
-    struct finite_size *scaling = memory_zeroed(1, sizeof *scaling);
-    scaling->study = study;
-    scaling->curves = curves;
-    scaling->count = count;
-    scaling->dimension = dimension;
-    scaling->results = results;
-    struct scaling_fit threshold = find_threshold(scaling);
-    report_sizes(scaling);
-    if (study->samples < GROUPS) {
+    struct finite_size scaling = {study, curves, count, study->lattice->dimension,
+                                  .results = results};
+    for (size_t i = 0; i < count; i++)
+        scaling.transitions[i] = transition_find(&curves[i]);
+    report_sizes(&scaling);
+    if (study->samples >= GROUPS)
+        report_fits(&scaling);
+    else
         results_note(results,
                      "Too few samples to weigh the sizes, so nothing is fitted; take %d or more.",
                      GROUPS);
-    } else {
-        if (threshold.fitted) {
-            report_threshold(scaling, &threshold);
-            report_wrapping(scaling, &threshold);
-            report_cluster_density(scaling, &threshold.coefficient[0]);
-        } else {
-            results_note(results, "Too few sizes for pc, which needs %d.", dimension == 2 ? 2 : 3);
-        }
-        if (!report_exponents(scaling))
-            results_note(results, "Too few sizes for the exponents, which need 3.");
-        else if (dimension >= 6)
-            results_note(results, "From six dimensions on, the exponents are effective ones: the "
-                                  "fits hold no logarithms.");
-    }
-    free(scaling);
 }

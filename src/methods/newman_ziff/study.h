@@ -71,19 +71,15 @@ void curves_free(struct curves *curves);
 /* Fills the first `replicas` alone. */
 struct reading curves_read(const struct curves *curves, double control, int replicas);
 
-/* transition.c: where one size's criterion passes a level. The criterion is the probability of
- * wrapping along an axis; in two dimensions, the mean of wrapping at all and of wrapping twice. */
+/* transition.c: where one size's criterion passes a fixed level, and how quickly. */
 struct transition {
-    double size;
     double control[REPLICAS]; /* NaN, like the rest, if the sweeps end before the transition */
+    double width[REPLICAS];
     struct reading at;
-    /* The criterion rises by `rise` over `width` in the control variable, around the level. */
-    double rise, width[REPLICAS];
-    double growth[REPLICAS];    /* of the logarithm of the largest cluster, over that width */
-    double change[OBSERVABLES]; /* over that width */
+    double growth[REPLICAS]; /* the slope of ln P across the width */
 };
 
-struct transition transition_find(const struct curves *curves, double level);
+struct transition transition_find(const struct curves *curves);
 
 /* finite_size.c, from the first `count` sizes. */
 void sweep_report_scaling(const struct sweep_study *study, const struct curves *curves,

@@ -44,14 +44,13 @@ const struct result_spec sweep_results[] = {
      "P: the share of all sites that is in the largest cluster"},
     {"cluster_density", "size p", ERROR, "Clusters per site; among bonds, isolated sites count"},
 
-    {"transition_level", "", 0,
-     "The level that defines each size's transition: of wrapping, or in two dimensions of the mean "
-     "of wrapping_any and wrapping_twice"},
-    {"transition_p", "size", ERROR | SHOWN, "Where each size reaches transition_level"},
-    {"transition_energy", "size", ERROR | SHOWN,
-     "The energy at which each size reaches transition_level"},
+    {"transition_p", "size", ERROR | SHOWN,
+     "Where the criterion is 1/4, or 1/2 in two dimensions. It is wrapping; in two dimensions, the "
+     "mean of wrapping_any and wrapping_twice"},
+    {"transition_energy", "size", ERROR | SHOWN, "The same for a potential, as an energy"},
     {"transition_width", "size", ERROR | SHOWN,
-     "Distance in p, or in energy, from 0.2 to 1.8 times transition_level"},
+     "Distance in p or energy over which the criterion rises from 0.1 to 0.5, or to 0.9 in two "
+     "dimensions"},
     {"transition_largest_cluster", "size", ERROR | SHOWN,
      "Sites in the largest cluster at each size's transition"},
 

@@ -8,9 +8,16 @@
 #include <math.h>
 
 enum { BISECTIONS = 40 };
-/* The width is taken between these multiples of the level, which is at most 1/2. */
-static const double LOW_LEVEL = 0.2, HIGH_LEVEL = 1.8;
 
+/* Any levels give the same limits. A centre near the critical level keeps the corrections small,
+ * and the low end avoids the tail, which short loops dominate on a small torus. */
+struct levels {
+    double low, centre, high;
+};
+
+static const struct levels PLANAR_LEVELS = {0.1, 0.5, 0.9}, HIGHER_LEVELS = {0.1, 0.25, 0.5};
+
+/* In two dimensions this is 1/2 at the threshold, where two windings are as likely as none. */
 static double criterion(const struct curves *curves, const struct reading *reading, int replica) {
     if (curves->study->lattice->dimension == 2)
         return (reading->of[WRAPPING_ANY][replica] + reading->of[WRAPPING_TWICE][replica]) / 2;
@@ -32,8 +39,8 @@ static double root(const struct curves *curves, double level) {
 
 /* Moves each replica from the root of the whole data to its own, along a secant over `step`: a
  * root of each replica's own ragged curve would not give a sound jackknife. */
-static struct reading read_at_level(const struct curves *curves, double centre, double step,
-                                    double control[REPLICAS]) {
+static struct reading read_at_root(const struct curves *curves, double centre, double step,
+                                   double control[REPLICAS]) {
     double low = fmax(centre - step, curves->study->lowest);
     double high = fmin(centre + step, curves->study->highest);
     struct reading at = curves_read(curves, centre, REPLICAS);
@@ -49,32 +56,26 @@ static struct reading read_at_level(const struct curves *curves, double centre, 
     return at;
 }
 
-static void leave_unmeasured(struct transition *transition) {
-    for (int replica = 0; replica < REPLICAS; replica++) {
-        transition->control[replica] = transition->width[replica] = NAN;
-        transition->growth[replica] = NAN;
-        for (int i = 0; i < OBSERVABLES; i++)
-            transition->at.of[i][replica] = transition->change[i] = NAN;
-    }
-}
-
-struct transition transition_find(const struct curves *curves, double level) {
-    struct transition transition = {.size = curves->size, .rise = (HIGH_LEVEL - LOW_LEVEL) * level};
-    double low = root(curves, LOW_LEVEL * level), high = root(curves, HIGH_LEVEL * level);
+struct transition transition_find(const struct curves *curves) {
+    struct levels levels = curves->study->lattice->dimension == 2 ? PLANAR_LEVELS : HIGHER_LEVELS;
+    struct transition found;
+    double low = root(curves, levels.low), high = root(curves, levels.high);
     if (isnan(high)) {
-        leave_unmeasured(&transition);
-        return transition;
+        for (int r = 0; r < REPLICAS; r++) {
+            found.control[r] = found.width[r] = found.growth[r] = NAN;
+            for (int i = 0; i < OBSERVABLES; i++)
+                found.at.of[i][r] = NAN;
+        }
+        return found;
     }
-    double step = (high - low) / 12, lows[REPLICAS], highs[REPLICAS];
-    struct reading below = read_at_level(curves, low, step, lows);
-    struct reading above = read_at_level(curves, high, step, highs);
-    transition.at = read_at_level(curves, root(curves, level), step, transition.control);
-    for (int replica = 0; replica < REPLICAS; replica++) {
-        transition.width[replica] = highs[replica] - lows[replica];
-        transition.growth[replica] =
-            portable_log(above.of[LARGEST][replica] / below.of[LARGEST][replica]);
+    double step = (high - low) / 6, lows[REPLICAS], highs[REPLICAS];
+    struct reading below = read_at_root(curves, low, step, lows);
+    struct reading above = read_at_root(curves, high, step, highs);
+    found.at = read_at_root(curves, root(curves, levels.centre), step, found.control);
+    for (int r = 0; r < REPLICAS; r++) {
+        found.width[r] = highs[r] - lows[r];
+        found.growth[r] =
+            portable_log(above.of[LARGEST][r] / below.of[LARGEST][r]) / found.width[r];
     }
-    for (int i = 0; i < OBSERVABLES; i++)
-        transition.change[i] = above.of[i][0] - below.of[i][0];
-    return transition;
+    return found;
 }

@@ -81,7 +81,7 @@ static bool read_geometric(struct hall *hall, struct error *error) {
     const struct value *key = parameter_value(hall->parameters, "geometric_disorder");
     hall->geometric_once = text_equal(parameter_text(hall->parameters, "geometric_steps"), "first");
     if (hall->geometric == 0)
-        return true;
+        return true; /* geometric_steps may stay, so that a scan over q can include 0 */
     if (hall->bins_in_t || hall->smoothing)
         return REFUSE(error, key,
                       "bins in t and smoothing would smear the fully open and closed saddles; use "

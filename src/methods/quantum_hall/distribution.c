@@ -103,11 +103,9 @@ double distribution_process(const struct hall *hall, size_t stage, const double 
     return shift;
 }
 
-void hall_stage_sums(const struct history *history, size_t stage, double sums[TALLY_HISTOGRAM]) {
-    tally_cell *total = history_total(history, stage);
+void hall_regression_sums(const tally_cell *total, double sums[TALLY_HISTOGRAM]) {
     for (size_t cell = 0; cell < TALLY_HISTOGRAM; cell++)
         sums[cell] = (double)total[cell];
-    free(total);
 }
 
 static void stage_distribution(const struct hall *hall, const struct history *history, size_t stage,
@@ -115,9 +113,9 @@ static void stage_distribution(const struct hall *hall, const struct history *hi
     tally_cell *total = history_total(history, stage);
     for (size_t bin = 0; bin < hall->bins; bin++)
         mass[bin] = (double)(int64_t)total[TALLY_HISTOGRAM + bin];
-    free(total);
     double sums[TALLY_HISTOGRAM];
-    hall_stage_sums(history, stage, sums);
+    hall_regression_sums(total, sums);
+    free(total);
     distribution_process(hall, stage, sums, mass);
 }
 

@@ -100,8 +100,7 @@ double distribution_process(const struct hall *hall, size_t stage, const double 
                             double *mass);
 /* The step of the flow from which the branches start. */
 size_t hall_base_step(const struct hall *hall, const struct history *history);
-/* A finished stage's regressions. */
-void hall_stage_sums(const struct history *history, size_t stage, double sums[TALLY_HISTOGRAM]);
+void hall_regression_sums(const tally_cell *total, double sums[TALLY_HISTOGRAM]);
 void hall_build_input(const void *model, size_t index, const struct history *history,
                       struct buffer *input);
 

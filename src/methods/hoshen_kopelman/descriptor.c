@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-static const double FAST_SITE_SECONDS = 0.5e-9, GENERAL_SITE_SECONDS = 4e-9, LINK_SECONDS = 1e-9,
+static const double FAST_SITE_SECONDS = 0.8e-9, GENERAL_SITE_SECONDS = 4e-9, LINK_SECONDS = 1e-9,
                     ROW_SECONDS = 30e-9, LATTICE_SECONDS = 400e-9, DISTANCE_SECONDS = 0.15e-9,
                     KEPT_SITE_SECONDS = 3e-9;
 

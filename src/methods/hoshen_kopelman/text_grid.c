@@ -86,7 +86,7 @@ static bool add_cell(struct reader *reader, struct span cell, size_t column) {
         value_error(reader->error, reader->key, "%s, line %zu, column %zu: '%s' is not 0 or 1; %s",
                     reader->name, reader->line, column, shown,
                     reader->rows ? "correct it"
-                                 : "correct it, or start a title or header line with #");
+                                 : "correct it, or start a title or header line with '# '");
         free(shown);
         free(raw);
         return false;
@@ -208,10 +208,22 @@ static bool read_row(struct reader *reader, struct span line) {
                   reader->name, reader->line, width, reader->first_line, reader->width);
 }
 
-/* A comment, or the line by which a spreadsheet names its separator. */
-static bool is_remark(struct span line) {
+/* The line by which a spreadsheet names its separator. */
+static bool is_separator_hint(struct span line) {
     line = trim(line);
-    return *line.start == '#' || (length_of(line) <= 5 && !strncasecmp(line.start, "sep=", 4));
+    return length_of(line) <= 5 && !strncasecmp(line.start, "sep=", 4);
+}
+
+/* A # before a word without small letters is a spreadsheet's error, such as #N/A or #DIV/0!. */
+static const char *find_comment(struct span line) {
+    const char *mark = find(line, '#');
+    if (mark == line.end)
+        return mark;
+    size_t word = strcspn(mark, " \t,;\n");
+    bool is_comment = word == 1;
+    for (size_t i = 1; i < word; i++)
+        is_comment |= islower((unsigned char)mark[i]) != 0;
+    return is_comment ? mark : line.end;
 }
 
 static bool read_lines(struct reader *reader, const char *text) {
@@ -222,7 +234,9 @@ static bool read_lines(struct reader *reader, const char *text) {
         struct span line = {rest.start, find(rest, '\n')};
         rest.start = line.end + (line.end < rest.end);
         reader->line++;
-        if (!is_remark(line) && !read_row(reader, (struct span){line.start, find(line, '#')}))
+        struct span row = {line.start, find_comment(line)};
+        bool is_remark = is_separator_hint(line) || (row.end < line.end && !length_of(trim(row)));
+        if (!is_remark && !read_row(reader, row))
             return false;
     }
     end_block(reader);

@@ -174,7 +174,11 @@ def test_refusals(tmp_path, keys, words):
 def test_errors_match_the_scatter(tmp_path, keys, place):
     studies = repeat(tmp_path, 40, **keys)
     for name in (place, "transition_width", "transition_largest_cluster"):
-        assert_errors_match_scatter(studies, name, -1)
+        # The sizes are independent, so together they give the ratio to 5%.
+        ratios = [scatter_ratio(studies, name, i) for i in range(len(keys["size"]))]
+        ratio = np.sqrt(np.mean(np.square(ratios)))
+        print(f"{name}: scatter / error = {ratio:.2f}")
+        assert 0.8 < ratio < 1.25, name
     if "p" in keys:
         for name in ("wrapping", "order_parameter", "cluster_density"):
             assert_errors_match_scatter(studies, name, (-1, 0))

@@ -138,7 +138,7 @@ static bool draw_noise(double *noise, size_t count, const struct chunk *chunk) {
     for (size_t first = 0; first < count; first += BATCH) {
         if (chunk_cancelled(chunk))
             return false;
-        double batch[BATCH];
+        double batch[BATCH] = {0};
         for (size_t i = 0; i < BATCH;) {
             double x = 2 * random_uniform(&random) - 1, y = 2 * random_uniform(&random) - 1;
             batch[i] = x;

@@ -2,6 +2,7 @@
 #include "leath.h"
 
 #include "base/text.h"
+#include "numeric/portable.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -13,24 +14,22 @@ enum {
     ENRICHED_SITES = 256,
     MOST_ENRICHED_SITES = 16384,
     PICTURE_SITES = 10000,
-    LEAST_WIDTH = 15,
 };
 static const double MOST_PICTURE_ROWS = 2e7;
-/* The default growth_p lies this part of the way from the threshold to 0. */
-static const double GROWTH_P_MARGIN = 0.04;
 
 static void destroy(void *model) {
     struct leath_study *study = model;
     leath_code_free(&study->code);
     lattice_destroy(study->lattice);
     free(study->p);
+    free(study->growth_p);
     free(study);
 }
 
 static bool refuse_if_given(const struct leath_study *study, const char *key, const char *remedy,
                             struct error *error) {
     const struct value *value = value_member(study->parameters, key);
-    return !value || value->is_default || REFUSE(error, value, "it would be ignored; %s", remedy);
+    return !value || REFUSE(error, value, "it would be ignored; %s", remedy);
 }
 
 static size_t integer_or(const struct leath_study *study, const char *key, size_t fallback) {
@@ -58,40 +57,48 @@ static bool read_p(struct leath_study *study, struct error *error) {
     return true;
 }
 
+/* The larger the clusters, the nearer to the threshold they are best grown. The optimum is broad.
+ */
+static double default_growth_p(const struct leath_study *study, double p) {
+    double margin = fmin(0.25, 2 * portable_pow((double)study->max_sites, -0.4));
+    double threshold = known_threshold(study);
+    return threshold - margin * (threshold - p);
+}
+
 static bool read_enrichment(struct leath_study *study, struct error *error) {
     const struct value *parameters = study->parameters;
     if (!study->enrichment)
         return refuse_if_given(study, "growth_p", "add enrichment = true;", error);
     const char *remedy = "drop it, or the enrichment";
     if (!refuse_if_given(study, "size", remedy, error) ||
-        !refuse_if_given(study, "picture_sites", remedy, error) ||
-        (parameter_boolean(parameters, "correlation") &&
-         !refuse_if_given(study, "correlation", remedy, error)))
+        !refuse_if_given(study, "picture_sites", remedy, error))
         return false;
     if (study->max_sites > MOST_ENRICHED_SITES)
         return REFUSE(error, parameter_value(parameters, "max_sites"),
                       "the cost of enrichment grows faster than its square; use at most %d",
                       MOST_ENRICHED_SITES);
-    const struct value *given = value_member(parameters, "growth_p");
-    study->growth_p = given ? given->real : (1 - GROWTH_P_MARGIN) * known_threshold(study);
-    if (isnan(study->growth_p))
-        return REFUSE(error, parameter_value(parameters, "enrichment"),
-                      "this lattice's threshold is not known; give growth_p, a few percent below "
-                      "your estimate of it");
+    double highest = 0;
     for (size_t i = 0; i < study->p_count; i++)
-        if (study->p[i] > study->growth_p)
-            return REFUSE(error, parameter_value(parameters, "p"),
-                          "enrichment is for p up to growth_p = %.4g; lower p, or drop it",
-                          study->growth_p);
+        highest = fmax(highest, study->p[i]);
+    if (highest >= known_threshold(study))
+        return REFUSE(error, parameter_value(parameters, "p"),
+                      "enrichment is for p below the threshold %.6g; lower p, or drop it",
+                      known_threshold(study));
+    const struct value *given = value_member(parameters, "growth_p");
+    study->growth_p = memory_zeroed(study->p_count, sizeof *study->growth_p);
+    for (size_t i = 0; i < study->p_count; i++)
+        study->growth_p[i] = given ? given->real : default_growth_p(study, study->p[i]);
+    if (isnan(study->growth_p[0]))
+        return REFUSE(error, parameter_value(parameters, "enrichment"),
+                      "this lattice's threshold is not known; give growth_p, about 0.8 times your "
+                      "estimate of it");
+    if (given && highest > given->real)
+        return REFUSE(error, given, "it must lie between p = %g and the threshold", highest);
     return true;
 }
 
 static bool read_box(struct leath_study *study, struct error *error) {
     int64_t widest = leath_code_widest(&study->code);
-    if (widest < LEAST_WIDTH)
-        return REFUSE(error, parameter_value(study->parameters, "lattice"),
-                      "too many sites per cell for %d dimensions; use a smaller cell",
-                      study->code.dimension);
     const struct value *size = value_member(study->parameters, "size");
     if (size && size->integer > widest)
         return REFUSE(error, size, "at most %lld cells on this lattice", (long long)widest);
@@ -236,10 +243,10 @@ static void *workspace_create(const void *model, size_t index, const struct buff
     struct workspace *work = memory_zeroed(1, sizeof *work);
     double p = study->p[index / leath_stages_per_p(study)];
     work->enrichment = study->enrichment;
-    work->inner = study->enrichment
-                      ? leath_tours_create(study, p, study->marks[index % study->mark_count],
-                                           (const double *)input->data, NULL)
-                      : leath_plain_create(study, p);
+    work->inner = study->enrichment ? leath_tours_create(study, index / study->mark_count,
+                                                         study->marks[index % study->mark_count],
+                                                         (const double *)input->data, NULL)
+                                    : leath_plain_create(study, p);
     return work;
 }
 

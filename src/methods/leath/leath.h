@@ -16,7 +16,7 @@ struct leath_study {
     size_t p_count;
     double *p;
     bool enrichment;
-    double growth_p;
+    double *growth_p; /* for each p */
     size_t pictures, picture_sites;
 
     /* Lower edges of the bins of size and of steps, from 1 to max_sites. */
@@ -84,7 +84,7 @@ void leath_tour_scales(const struct leath_study *study, size_t stage, const stru
                        double *log_scales);
 double leath_tours_bytes(const struct leath_study *study, size_t limit);
 /* `sample` is NULL, or keeps one of the clusters of `limit` sites, drawn by their weights. */
-void *leath_tours_create(const struct leath_study *study, double p, size_t limit,
+void *leath_tours_create(const struct leath_study *study, size_t p_index, size_t limit,
                          const double *log_scales, struct leath_sample *sample);
 void leath_tours_run(void *workspace, const struct chunk *chunk, tally_cell *tally);
 void leath_tours_destroy(void *workspace);

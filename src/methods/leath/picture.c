@@ -76,8 +76,7 @@ static void draw_enriched(const struct leath_study *study, size_t index,
     leath_tour_scales(study, (index + 1) * study->mark_count - 1, history, log_scales);
     sample_reserve(&cluster->sample, study->max_sites);
     cluster->open_step = SIZE_MAX;
-    void *tours =
-        leath_tours_create(study, study->p[index], study->max_sites, log_scales, &cluster->sample);
+    void *tours = leath_tours_create(study, index, study->max_sites, log_scales, &cluster->sample);
     tally_cell unused[LEATH_MOST_EDGES * TOUR_CELLS] = {0};
     atomic_bool never = false;
     struct chunk chunk = {.cancelled = &never};

@@ -11,13 +11,14 @@ uint64_t leath_tour_count(const struct leath_study *study, size_t mark) {
 }
 
 /* As if every site kept the perimeter of a site in a straight line. */
-static void guess_scales(const struct leath_study *study, double p, double *log_scales) {
-    double per_neighbour = portable_log((1 - p) / (1 - study->growth_p));
+static void guess_scales(const struct leath_study *study, size_t p_index, double *log_scales) {
+    double p = study->p[p_index], q = study->growth_p[p_index];
+    double per_neighbour = portable_log((1 - p) / (1 - q));
     double neighbours = 2.0 * study->lattice->bond_count / study->lattice->site_count;
     for (size_t edge = 0; edge < study->edge_count; edge++) {
         double added = (double)study->edges[edge] - 1;
-        log_scales[edge] = per_neighbour * (neighbours + (neighbours - 2) * added) -
-                           added * portable_log(study->growth_p);
+        log_scales[edge] =
+            per_neighbour * (neighbours + (neighbours - 2) * added) - added * portable_log(q);
     }
 }
 
@@ -42,7 +43,7 @@ static void correct_scales(const struct leath_study *study, const struct history
 
 void leath_tour_scales(const struct leath_study *study, size_t stage, const struct history *history,
                        double *log_scales) {
-    guess_scales(study, study->p[stage / study->mark_count], log_scales);
+    guess_scales(study, stage / study->mark_count, log_scales);
     for (size_t pilot = stage - stage % study->mark_count; pilot < stage; pilot++)
         correct_scales(study, history, pilot, log_scales);
 }

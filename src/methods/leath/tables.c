@@ -17,13 +17,13 @@ const struct parameter leath_parameters[] = {
      .help = "Growth also stops at the outermost cells of a box with this many cells along each "
              "side, around the seed."},
     {"correlation", PARAMETER_BOOLEAN, "true",
-     .help = "Measure g(r) and the correlation length. Not with enrichment."},
+     .help = "Measure g(r) and the correlation length. Enrichment never does."},
     {"enrichment", PARAMETER_BOOLEAN, "false",
      .help = "Prune and enrich, to reach the rare large clusters below the threshold. At p = 0 "
              "they are lattice animals (for bonds, lattice trees) of equal weight."},
     {"growth_p", PARAMETER_REAL, NULL, 1e-3, 0.999, .flags = PARAMETER_OPTIONAL,
      .help = "With enrichment, the probability with which clusters are grown before they are "
-             "weighted; it affects only the noise. Without it: just below the known threshold."},
+             "weighted; it affects only the noise. Without it: between p and the known threshold."},
     {"pictures", PARAMETER_INTEGER, "0", 0, 16, .flags = PARAMETER_ANALYSIS,
      .help = "Sample clusters to keep per p."},
     {"picture_sites", PARAMETER_INTEGER, NULL, 2, 1e6,

@@ -76,9 +76,8 @@ double leath_tours_bytes(const struct leath_study *study, size_t limit) {
     return (double)sizeof(struct tours) + 150.0 * (double)most_trials(study, limit);
 }
 
-static void fill_factors(struct tours *tours, double p, const double *log_scales) {
+static void fill_factors(struct tours *tours, double p, double q, const double *log_scales) {
     const struct leath_study *study = tours->study;
-    double q = study->growth_p;
     tours->size_factors[1] = portable_exp(-log_scales[0]);
     for (size_t size = 2; size <= tours->limit; size++) {
         size_t bin = leath_bin(study, size - 1);
@@ -93,14 +92,14 @@ static void fill_factors(struct tours *tours, double p, const double *log_scales
         tours->closing[g] = tours->closing[g - 1] > 1e-200 ? tours->closing[g - 1] * (1 - q) : 0;
 }
 
-void *leath_tours_create(const struct leath_study *study, double p, size_t limit,
+void *leath_tours_create(const struct leath_study *study, size_t p_index, size_t limit,
                          const double *log_scales, struct leath_sample *sample) {
     struct tours *tours = memory_zeroed(1, sizeof *tours);
     size_t trials = most_trials(study, limit);
     tours->study = study;
     tours->limit = limit;
     tours->sample = sample;
-    tours->threshold = (uint64_t)(study->growth_p * 0x1p64);
+    tours->threshold = (uint64_t)(study->growth_p[p_index] * 0x1p64);
     tours->bits = 64 - __builtin_clzll(4 * trials);
     tours->slots = memory_zeroed((size_t)1 << tours->bits, sizeof *tours->slots);
     tours->trials = memory_zeroed(trials + 1, sizeof *tours->trials);
@@ -109,7 +108,7 @@ void *leath_tours_create(const struct leath_study *study, double p, size_t limit
     tours->branches = memory_zeroed(limit, sizeof *tours->branches);
     tours->size_factors = memory_zeroed(limit + 1, sizeof *tours->size_factors);
     tours->closing = memory_zeroed(trials, sizeof *tours->closing);
-    fill_factors(tours, p, log_scales);
+    fill_factors(tours, study->p[p_index], study->growth_p[p_index], log_scales);
     return tours;
 }
 

@@ -1,0 +1,25 @@
+"""Leath growth, per site of a cluster, against a textbook queue in a box"""
+from .measure import report, time_program, time_study
+
+# Label, dimension, side of the textbook's box, p, max_sites, clusters.
+CASES = [
+    ("square, p_c, to 65536 sites", 2, 2001, 0.59274605, 65536, 300),
+    ("square, p_c, to 1024 sites", 2, 301, 0.59274605, 1024, 15000),
+    ("square, p = 0.5", 2, 301, 0.5, 65536, 150000),
+    ("cubic, p_c, to 8192 sites", 3, 251, 0.31160768, 8192, 5000),
+]
+
+
+def run() -> None:
+    for label, dimension, side, p, max_sites, clusters in CASES:
+        textbook = time_program("leath_textbook", dimension, side, p, max_sites, clusters,
+                                repeats=2)
+        sites = int(textbook.output.split()[0])
+        baseline = textbook.cpu / sites
+        report(f"{label}: textbook", baseline, "site")
+        keys = (f'method = "leath"; lattice = "hypercubic"; dimension = {dimension}; p = {p}; '
+                f"max_sites = {max_sites}; samples = {3 * clusters};")
+        for name, more in ("percrg", "correlation = false;"), ("percrg with g(r)", ""):
+            # Both grow from the same distribution, so the textbook's mean size serves.
+            seconds = time_study(keys + more, repeats=2).cpu / (3 * sites)
+            report(f"{label}: {name}", seconds, "site", baseline)

@@ -104,14 +104,14 @@ TEST(random_graphs_match_brute_force) {
 }
 
 static size_t width_of(struct cell *cell) {
-    struct plan plan = plan_create(cell, CELL_RULE_GIVEN, NULL);
+    struct plan plan = plan_create_narrow(cell, CELL_RULE_GIVEN);
     plan_free(&plan);
     cell_destroy(cell);
     return plan.width;
 }
 
 /* So the states of the largest cells fit their keys. */
-TEST(the_frontier_is_one_column) {
+TEST(the_frontier_has_b_vertices) {
     for (size_t b = 2; b <= 16; b++) {
         assert_int_equal(width_of(cell_square_site(b)), b);
         assert_int_equal(width_of(cell_triangular_site(b)), b);
@@ -186,7 +186,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(built_in_cells_match_brute_force),
         cmocka_unit_test(random_graphs_match_brute_force),
-        cmocka_unit_test(the_frontier_is_one_column),
+        cmocka_unit_test(the_frontier_has_b_vertices),
         cmocka_unit_test(building_gives_up_when_asked),
         cmocka_unit_test(naturals_carry_and_borrow),
         cmocka_unit_test(residues_give_the_binomials_and_expose_a_wrong_value),

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-/* Of a user's graph, over all steps. Reaching it takes under a second. */
+/* Of a user's graph, over all steps. Reaching it takes about a second. */
 enum { MOST_GRAPH_STATES = 5000000 };
 
 /* The b x b cells of one lattice and model, for one direction or for two. */
@@ -19,14 +19,16 @@ struct family {
     int64_t largest;
     /* Measured: the most states of a step at b = 11, and their growth with each further row. */
     double states_at_11, growth;
+    /* Where a diagonal sweep is best: the states of all steps, over b times the most. Else 0. */
+    double diagonal_total;
 };
 
 static const struct family FAMILIES[] = {
-    {"square", CELL_SITE, false, cell_square_site, 16, 4.0e4, 2.81},
-    {"square", CELL_SITE, true, cell_square_site, 14, 3.0e5, 3.13},
-    {"square", CELL_BOND, false, cell_square_bond, 14, 1.5e5, 3.61},
-    {"triangular", CELL_SITE, false, cell_triangular_site, 16, 3.0e4, 2.81},
-    {"triangular", CELL_SITE, true, cell_triangular_site, 14, 2.2e5, 3.13},
+    {"square", CELL_SITE, false, cell_square_site, 16, 4.0e4, 2.81, 0},
+    {"square", CELL_SITE, true, cell_square_site, 14, 3.0e5, 3.13, 0},
+    {"square", CELL_BOND, false, cell_square_bond, 14, 1.5e5, 3.61, 5},
+    {"triangular", CELL_SITE, false, cell_triangular_site, 16, 2.4e4, 2.85, 2.6},
+    {"triangular", CELL_SITE, true, cell_triangular_site, 14, 1.2e5, 3.1, 2.6},
 };
 
 static enum cell_model model_of(const struct exact *exact) {
@@ -124,13 +126,20 @@ static const struct family *find_family(const struct exact *exact, struct error 
 
 static void add_size(struct exact *exact, const struct family *family, size_t b) {
     struct cell *cell = family->create(b);
-    struct exact_cell *added = add_cell(exact, cell, plan_create(cell, rule_of(exact), NULL));
+    struct exact_cell *added = add_cell(exact, cell, plan_create_narrow(cell, rule_of(exact)));
     cell_destroy(cell);
-    added->plan.period = family->model == CELL_SITE ? b : 2 * b - 1;
-    added->most_states = family->states_at_11 * portable_pow(family->growth, (double)b - 11);
-    /* The first and last columns have fewer. */
-    added->total_states = 0.75 * added->most_states * (double)added->plan.count;
-    added->stored_states = 1.2 * added->most_states * (double)added->plan.period;
+    double side = (double)b;
+    double most = added->most_states =
+        family->states_at_11 * portable_pow(family->growth, side - 11);
+    if (family->diagonal_total > 0) {
+        added->total_states = added->stored_states = family->diagonal_total * side * most;
+        added->keyed_states = 2 * most;
+    } else {
+        /* Column by column. The first and the last have fewer states, and tables of their own. */
+        added->plan.period = b;
+        added->total_states = 0.75 * side * side * most;
+        added->stored_states = added->keyed_states = 1.2 * side * most;
+    }
 }
 
 static bool read_sizes(struct exact *exact, const struct value *list, struct error *error) {

@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-/* Per state. The bytes are those of its transitions and, while they are made, its key and index. */
-static const double EVALUATION_SECONDS = 4e-9, TABLE_SECONDS = 2e-7, TABLE_BYTES = 40;
+/* Per state. The bytes are those of a key and its share of the index. */
+static const double EVALUATION_SECONDS = 4e-9, TABLE_SECONDS = 2e-7, KEY_BYTES = 32;
 
 struct workspace {
     const struct exact_cell *cell;
@@ -53,8 +53,9 @@ static void stage_describe(const void *model, size_t index, struct stage *stage)
     stage->chunks = (cell->layout.values + TRANSFER_LANES - 1) / TRANSFER_LANES;
     stage->samples = cell->total_states * (double)stage->chunks;
     stage->seconds = stage->samples * EVALUATION_SECONDS + cell->stored_states * TABLE_SECONDS;
-    stage->thread_bytes =
-        2 * cell->most_states * sizeof(struct lanes) + cell->stored_states * TABLE_BYTES;
+    stage->thread_bytes = 2 * cell->most_states * sizeof(struct lanes) +
+                          cell->stored_states * sizeof(struct transition) +
+                          cell->keyed_states * KEY_BYTES;
     stage->size_key = "cell";
 }
 

@@ -15,6 +15,7 @@ struct exact_cell {
      * thread builds its own when the stage begins. */
     struct transfer *transfer;
     double most_states, total_states, stored_states; /* as in struct transfer, or estimates */
+    double keyed_states; /* those whose keys a thread holds at once, while it builds */
 };
 
 enum exact_kind { EXACT_SIZES, EXACT_MAJORITY, EXACT_GRAPH };

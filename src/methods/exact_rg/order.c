@@ -1,5 +1,6 @@
-/* Finds a good order for a user's graph, however its vertices are numbered. The best one is
- * NP-hard to find; a greedy choice from several starts does well on lattice-like graphs. */
+/* Finds a good order for a cell, however its vertices are numbered. The best one is
+ * NP-hard to find; a greedy choice from several starts does well on lattice-like graphs. It
+ * finds the diagonal sweeps that suit square bonds and triangular sites. */
 #include "plan.h"
 
 enum { MOST_STARTS = 24 };

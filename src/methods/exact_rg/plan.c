@@ -1,7 +1,5 @@
 #include "plan.h"
 
-#include <math.h>
-
 /* A bond between the places of its ends in the order. */
 struct link {
     uint32_t early, late;
@@ -12,6 +10,7 @@ struct sweep {
     size_t vertex_count;
     unsigned *terminals;  /* per place; cleared once the vertex has entered */
     uint32_t *links_left; /* per place */
+    uint32_t *partner;    /* per place: 1 + that of its latest neighbour before it, or 0 */
     uint32_t *slots;      /* the places in the frontier */
     size_t filled;
     struct plan_step step;
@@ -44,13 +43,23 @@ static void join_link(struct sweep *sweep, struct link link) {
     join(sweep, link.late);
     sweep->links_left[link.early]--;
     sweep->links_left[link.late]--;
+    sweep->partner[link.late] = 1 + link.early;
+}
+
+/* Roughly by how much a vertex of the frontier multiplies the states. A site next to another of
+ * the frontier has less choice: if both are occupied, they are connected. */
+static double choices(const struct sweep *sweep, uint32_t place) {
+    uint32_t partner = sweep->partner[place];
+    return sweep->plan.model == CELL_SITE && partner && sweep->links_left[partner - 1] ? 3 : 4;
 }
 
 static void end_step(struct sweep *sweep) {
     struct plan *plan = &sweep->plan;
     size_t width = 0;
+    double breadth = 1;
     for (size_t slot = 0; slot < sweep->filled; slot++)
         if (sweep->links_left[sweep->slots[slot]]) {
+            breadth *= choices(sweep, sweep->slots[slot]);
             sweep->step.kept |= slot_bit(slot);
             sweep->slots[width++] = sweep->slots[slot];
         }
@@ -58,7 +67,7 @@ static void end_step(struct sweep *sweep) {
         sweep->step.terminals_ahead |= sweep->terminals[place];
     plan->steps[plan->count++] = sweep->step;
     plan->width = width > plan->width ? width : plan->width;
-    plan->breadth += ldexp(1, 2 * (int)width);
+    plan->breadth += breadth;
     sweep->filled = width;
     sweep->step = (struct plan_step){.width = (uint8_t)width};
 }
@@ -106,6 +115,7 @@ struct plan plan_create(const struct cell *cell, enum cell_rule rule, const uint
         .vertex_count = count,
         .terminals = memory_zeroed(count, sizeof *sweep.terminals),
         .links_left = memory_zeroed(count, sizeof *sweep.links_left),
+        .partner = memory_zeroed(count, sizeof *sweep.partner),
         .slots = memory_zeroed(count, sizeof *sweep.slots),
     };
     uint32_t *place_of = memory_zeroed(count, sizeof *place_of);
@@ -120,6 +130,7 @@ struct plan plan_create(const struct cell *cell, enum cell_rule rule, const uint
     free(place_of);
     free(sweep.terminals);
     free(sweep.links_left);
+    free(sweep.partner);
     free(sweep.slots);
     return sweep.plan;
 }

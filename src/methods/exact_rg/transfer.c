@@ -1,6 +1,6 @@
 /* Numbers the states and tabulates their transitions. Equal steps one period apart share their
- * numbering and their table, and only the states that are new to it are worked out. So a b x b cell
- * costs a few columns of hashing and of memory, rather than b. */
+ * numbering and their table, and only the states that are new to it are worked out. So a sweep by
+ * columns costs little more than one column of hashing and of memory. */
 #include "transfer.h"
 
 #include "state.h"

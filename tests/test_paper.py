@@ -1,0 +1,25 @@
+"""The verdict of `make paper`; the run itself is too long for a test."""
+import math
+import sys
+
+import pytest
+
+from harness import ROOT
+
+sys.path.insert(0, str(ROOT / "tools"))
+from percrg_paper import claims, report, runs  # noqa: E402
+
+
+@pytest.mark.parametrize("value, error, known, fails", [
+    (1.019, 0.004, (1, 0.003), False), (1.021, 0.004, (1, 0.003), True), (0.5, 0, (0.5, 0), False),
+    (0.5001, 0, (0.5, 0), True), (math.nan, 0.1, (1, 0), True), (1, math.nan, (1, 0), True)])
+def test_a_significant_or_missing_result_fails(value, error, known, fails):
+    row = claims.Row("<b>", value, error, "", known, "a/b/c")
+    assert row.fails == fails and ("fails" in report.table_row(row)) == fails
+    assert "<b>" not in report.table_row(row)
+
+
+def test_its_configs_exist():
+    assert all((runs.CONFIGS / f"{name}.cfg").exists() for name in runs.DIVISORS)
+    assert {source.split("/")[0] for _, _, *shown in report.FIGURES for source, _ in shown} <= set(
+        runs.DIVISORS)

@@ -1,5 +1,5 @@
 #!/bin/bash
-# A parameter scan: one array task, and one file scan-KEY-VALUE.h5, for each value of a key.
+# A parameter scan: one array task, and one file CONFIG-KEY-VALUE.h5, for each value of a key.
 #   sbatch --array=0-2 jobs/scan.sbatch CONFIG KEY "VALUE VALUE VALUE" [OPTION]...
 #SBATCH --job-name=percrg-scan
 #SBATCH --array=0-2
@@ -18,11 +18,12 @@ PATH=$SLURM_SUBMIT_DIR/build:$PATH
 
 usage="give CONFIG, KEY and one word with the values"
 config=${1:?$usage} key=${2:?$usage}
-read -r -a values <<<"${3:?$usage}"
+read -r -d '' -a values <<<"${3:?$usage}"
 shift 3
 value=${values[SLURM_ARRAY_TASK_ID]:?the array has more tasks than there are values}
 if [ "$SLURM_ARRAY_TASK_MAX" -lt $((${#values[@]} - 1)) ]; then
     echo "warning: values are left out; submit with --array=0-$((${#values[@]} - 1))" >&2
 fi
 
-exec percrg-slurm "$config" --set "$key=$value" -o "scan-$key-${value//\//_}.h5" "$@"
+name=$(basename "$config")
+exec percrg-slurm "$config" --set "$key=$value" -o "${name%.*}-$key-${value//\//_}.h5" "$@"

@@ -65,6 +65,12 @@ def test_run_writes_a_file_that_show_reads(tmp_path):
     assert "finished, 100.0%" in percrg("status", output).stdout
 
 
+def test_results_that_cannot_be_printed_are_a_failure(tmp_path):
+    words = command("run", write_config(tmp_path / "job.cfg", s=SMALL))
+    with open("/dev/full", "w") as full:
+        assert subprocess.run(words, stdout=full, cwd=tmp_path, env=environment()).returncode == 1
+
+
 def test_datasets_chooses_what_is_written(tmp_path):
     config = write_config(tmp_path / "job.cfg", s={**SMALL, "datasets": ["nu", "p_g"]})
     percrg("run", config, "-o", tmp_path / "out.h5")

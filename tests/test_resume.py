@@ -43,6 +43,35 @@ def test_more_work_continues_and_equals_a_direct_run(finished, override, new_sta
     assert last_run(output, "samples") == pytest.approx(new_stages * HALL["samples"])
 
 
+def test_a_slip_in_asking_for_more_loses_nothing(finished, tmp_path):
+    config, output = finished
+    before, kept = output.read_bytes(), tmp_path / "out.h5.finished"
+    percrg("run", config, "-o", output, "--set", "s.steps=200", "--max-time", "0.01s", expect=75)
+    assert kept.read_bytes() == before
+    percrg("run", config, "-o", output, "--set", "s.steps=200")
+    assert not kept.exists()
+
+
+def test_stages_that_are_no_longer_asked_for_stay(finished):
+    config, output = finished
+    percrg("run", config, "-o", output, "--set", "s.shifts=[]")
+    percrg("run", config, "-o", output)
+    assert "nu_shift" in read_study(output, "s") and last_run(output, "samples") == 0
+
+
+def test_a_run_on_another_node_is_noticed_without_locks(finished, tmp_path):
+    config, output = finished
+    lock = tmp_path / "out.h5.lock"
+    lock.write_text("0.5 1 1 0 @elsewhere ")
+    process = start("run", config, "-o", output)
+    while process.poll() is None:
+        with lock.open("r+") as file:
+            file.write(f"0.5 1 1 {time.monotonic()} @elsewhere ")
+        time.sleep(0.2)
+    assert "another percrg" in process.communicate()[1]
+    assert "already finished" in percrg("run", config, "-o", output).stderr
+
+
 def test_further_studies_join_the_earlier_ones(finished, tmp_path):
     _, output = finished
     percrg("run", write_config(tmp_path / "other.cfg", t=HALL), "-o", output)
@@ -71,6 +100,10 @@ def test_a_changed_input_file_is_refused(finished, tmp_path):
     percrg("run", config, "-o", output, "--set", "s.steps=4")
     assert "input file has changed" in percrg("run", later, "-o", tmp_path / "later.h5",
                                               expect=2).stderr
+    contents = bytearray(output.read_bytes())
+    contents[len(contents) // 2] ^= 1
+    output.write_bytes(contents)
+    assert "damaged" in percrg("check", later, expect=2).stderr
 
 
 def test_foreign_files_are_never_overwritten(finished, tmp_path):
@@ -107,6 +140,7 @@ def test_edits_by_other_programs(finished, tmp_path):
     shown = percrg("show", output).stdout
     with h5py.File(output, "r+") as file:
         file["s/mine"] = [1.0]
+        file["s/mine"].attrs["description"] = "my own"
     assert percrg("show", output).stdout == shown
     percrg("run", config, "-o", output, "--set", "s.steps=4")
     assert "mine" in read_study(tmp_path / "out.h5.kept-1", "s")

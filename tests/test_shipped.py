@@ -43,7 +43,8 @@ def test_config_runs_and_plots(config, tmp_path):
         assert [path for path in tmp_path.glob(f"{name}-*.png") if path.stat().st_size > 5000]
 
 
-@pytest.mark.parametrize("config", CONFIGS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("config", CONFIGS + sorted(ROOT.glob("tests/cases/*.cfg")),
+                         ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_workers_can_read_the_resolved_config(config, tmp_path):
     resolved = percrg("check", config).stdout
     (tmp_path / "resolved.cfg").write_text(resolved)

@@ -70,8 +70,8 @@ def test_requeued_jobs_end_in_the_same_bits(slurm, folder):
         submit(slurm, folder, "hybrid.sbatch", CONFIG, "-o", "by srun.h5", "--fresh", *SIZE):
             ("by srun.h5", 1),
         submit(slurm, folder, "hall-production.sbatch", *SIZE, launcher="mpirun"): ("hall.h5", 1),
-        f"{scan}_0": ("scan-seed-1.h5", 1),
-        f"{scan}_1": ("scan-seed-2.h5", 2),
+        f"{scan}_0": ("hall-seed-1.h5", 1),
+        f"{scan}_1": ("hall-seed-2.h5", 2),
     }
     warnings = dict.fromkeys(jobs, 0)
 

@@ -41,6 +41,9 @@ struct study_record *record_add_study(struct record *record, const char *name, c
 struct study_record *record_find_study(const struct record *record, const char *name);
 struct run_record *record_add_run(struct record *record);
 bool record_complete(const struct record *record);
+/* Whether the last three runs were long, and stopped without a chunk to show for it. A job that
+ * requeues itself would go on so for ever. */
+bool record_is_stuck(const struct record *record);
 
 /* Takes the tally. */
 void study_record_add_stage(struct study_record *study, struct stage_tally *tally);

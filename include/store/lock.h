@@ -1,5 +1,6 @@
 /* FILE.lock keeps a second run off an output. The kernel holds the lock, so it ends with the
- * process; a leftover file means nothing. The file also carries live progress for `status`. */
+ * process. The file also carries live progress, rewritten every second: where locks are missing or
+ * local to a node, that is the sign of life. A leftover file means nothing. */
 #pragma once
 
 #include "base/error.h"
@@ -7,7 +8,6 @@
 struct lock {
     char *path;
     int descriptor;
-    bool enforced; /* false on a file system without locks */
 };
 
 struct live_progress {

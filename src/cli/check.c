@@ -36,7 +36,7 @@ enum status verb_check(int count, char **words) {
     struct job *job = NULL;
     if (options_parse(count, words, options, "CONFIG", &config, &error) &&
         option_threads(threads_text, &threads, &error))
-        job = job_load(config, &overrides, threads, &error);
+        job = job_load(config, &overrides, threads, threads, &error);
     buffer_free(&overrides);
     if (!job)
         return report_error(&error);

@@ -4,7 +4,6 @@
 #include "config/config.h"
 #include "store/store.h"
 
-#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -54,8 +53,8 @@ static struct dataset *read_dataset(struct loader *loader, const struct value *k
     return dataset;
 }
 
-struct job *job_load(const char *path, const struct buffer *overrides, int node_threads,
-                     struct error *error) {
+struct job *job_load(const char *path, const struct buffer *overrides, int threads,
+                     int node_threads, struct error *error) {
     struct job *job = config_load(path, (const char *const *)overrides->data,
                                   overrides->size / sizeof(char *), error);
     bool loaded = job != NULL;
@@ -65,8 +64,8 @@ struct job *job_load(const char *path, const struct buffer *overrides, int node_
         loaded = !study->method->load || study->method->load(study->model, &files.loader, error);
         study->files_checksum = files.checksum;
     }
-    if (loaded &&
-        job_check_memory(job, node_threads, fmin(memory_of_node(), memory_of_process()), error))
+    if (loaded && job_check_memory(job, node_threads, memory_of_node(), error) &&
+        job_check_memory(job, threads, memory_of_process(), error))
         return job;
     job_destroy(job);
     return NULL;

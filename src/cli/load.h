@@ -4,5 +4,5 @@
 
 /* Reads the config with its overrides (const char *) and the files that its studies name, and
  * checks that the job fits this node's memory. The caller destroys it. */
-struct job *job_load(const char *path, const struct buffer *overrides, int node_threads,
-                     struct error *error);
+struct job *job_load(const char *path, const struct buffer *overrides, int threads,
+                     int node_threads, struct error *error);

@@ -33,19 +33,50 @@ static bool keep_aside(const char *path, const char *reason, struct error *error
     }
 }
 
-static bool read_existing(const char *path, bool fresh, const struct job *job,
+static char *finished_path(const struct output *output) {
+    return text_format("%s.finished", output->path);
+}
+
+/* A request for more work may be a slip, and cannot be taken back once chunks are added. So the
+ * finished file keeps a second name until the larger job is finished too. */
+static void keep_finished(const struct output *output) {
+    char *kept = finished_path(output);
+    if (link(output->path, kept) == 0)
+        fprintf(stderr, "percrg: the finished results stay in %s until the further work is done\n",
+                kept);
+    free(kept);
+}
+
+void output_drop_finished(const struct output *output) {
+    char *kept = finished_path(output);
+    if (store_is_hdf5(kept))
+        unlink(kept);
+    free(kept);
+}
+
+static bool read_existing(const struct output *output, bool fresh, const struct job *job,
                           struct record *record, struct error *error) {
+    const char *path = output->path;
     bool edited = false, read = store_read(path, record, &edited, error);
     if (!read && !(fresh && store_is_hdf5(path)))
         return false;
+    bool was_finished = !fresh && record_complete(record);
     if (fresh)
         record_free(record);
     if (!record_adopt(record, job, path, error))
         return false;
-    if (!read)
-        return keep_aside(path, "is not a whole percrg file", error);
-    return !edited || job_is_complete(job, record) ||
-           keep_aside(path, "has been edited by another program", error);
+    if (job_is_complete(job, record))
+        return true;
+    if (access(path, W_OK) != 0)
+        return FAIL(error, STATUS_FAILED, "cannot write %s: %s; allow it, or choose another output",
+                    path, strerror(errno));
+    if (!read || edited)
+        return keep_aside(
+            path, read ? "has been edited by another program" : "is not a whole percrg file",
+            error);
+    if (was_finished)
+        keep_finished(output);
+    return true;
 }
 
 bool output_open(struct output *output, const char *path, bool fresh, const struct job *job,
@@ -62,14 +93,15 @@ bool output_open(struct output *output, const char *path, bool fresh, const stru
                     path);
     if (!lock_acquire(&output->lock, output->path, error))
         return false;
-    if (!output->lock.enforced)
-        fprintf(stderr,
-                "percrg: warning: this file system has no locks; start no second run on %s\n",
-                path);
+    bool exists = stat(output->path, &file) == 0;
+    /* A passing fault of a network file system must not be taken for a missing file. */
+    if (!exists && errno != ENOENT)
+        return FAIL(error, STATUS_FAILED, "cannot look at %s: %s; try again", path,
+                    strerror(errno));
     /* An empty file, as mktemp makes, holds nothing to lose. */
-    if (stat(output->path, &file) != 0 || file.st_size == 0)
+    if (!exists || file.st_size == 0)
         return record_adopt(record, job, output->path, error);
-    return read_existing(output->path, fresh, job, record, error);
+    return read_existing(output, fresh, job, record, error);
 }
 
 void output_close(struct output *output) {

@@ -13,6 +13,8 @@ struct output {
  * record starts empty. No file is ever lost but a whole percrg file under `fresh`. */
 bool output_open(struct output *output, const char *path, bool fresh, const struct job *job,
                  struct record *record, struct error *error);
+/* Removes FILE.finished, which holds the earlier results while a finished job is extended. */
+void output_drop_finished(const struct output *output);
 void output_close(struct output *output);
 
 bool job_is_complete(const struct job *job, const struct record *record);

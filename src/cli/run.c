@@ -94,7 +94,8 @@ static void announce(const struct run *run) {
 
 /* Everything that can be refused before work starts. The first write proves the output. */
 static bool prepare(struct run *run, struct error *error) {
-    run->job = job_load(run->config, &run->overrides, run->team.node_threads, error);
+    run->job =
+        job_load(run->config, &run->overrides, run->team.threads, run->team.node_threads, error);
     if (!run->job ||
         !output_open(&run->output, run->output_option ? run->output_option : run->job->output,
                      run->fresh, run->job, &run->record, error))
@@ -117,6 +118,8 @@ static enum status lead(struct run *run, bool usable, struct error *error) {
         run->display = progress_display_create(run->quiet);
         status = engine_run(&run->team, run->job, &run->record, &run->engine, error);
         progress_display_clear(&run->display);
+        if (status == STATUS_FINISHED && !run->fresh && record_complete(&run->record))
+            output_drop_finished(&run->output);
     } else {
         fprintf(stderr, "percrg: %s is already finished; nothing to do\n", run->output.path);
     }
@@ -162,5 +165,5 @@ enum status verb_run(int count, char **words) {
         job_destroy(run.job);
     }
     buffer_free(&run.overrides);
-    team_exit(&run.team, status);
+    team_exit(&run.team, finish_output(status));
 }

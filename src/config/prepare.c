@@ -209,7 +209,8 @@ static bool scan_word(struct scanner *scanner) {
         if (!boolean)
             return refuse(scanner, "'%.*s' is no value; put text in quotes%s",
                           length < 40 ? length : 40, word,
-                          in_list(scanner) ? ", and close the list before the next key" : "");
+                          in_list(scanner) ? ", and close the list before the next key"
+                                           : ", or add the missing value before it");
     } else {
         if (++scanner->keys > CONFIG_MOST_KEYS)
             return refuse(scanner, "the config has more than %d keys; split the job",

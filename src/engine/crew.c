@@ -175,8 +175,10 @@ void crew_end_stage(struct crew *crew) {
 }
 
 bool crew_dismiss(struct crew *crew) {
-    for (int rank = 1; rank < crew->team->size; rank++)
+    for (int rank = 1; rank < crew->team->size; rank++) {
         wire_send(rank, TAG_DISMISS, NULL, 0, NULL);
+        crew->members[rank].silence = 0;
+    }
     bool threads_ended = pool_destroy(crew->pool);
     crew->pool = NULL;
     for (int rank = 1; rank < crew->team->size && !crew->lost_rank;) {

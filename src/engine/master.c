@@ -14,7 +14,7 @@
 static const double LONGEST_LEASE = 1, LEASES_PER_AGE = 8;
 /* How long a stop waits for partial results, after the state is safe. */
 static const double ANALYSIS_AT_STOP = 0.35;
-static const double REPORT_INTERVAL = 0.2;
+static const double PATIENCE_AT_STOP = 1, REPORT_INTERVAL = 0.2;
 
 struct master {
     const struct job *job;
@@ -32,6 +32,7 @@ struct master {
     size_t analysed;    /* the stages that the stored results cover */
     double cost_before; /* of the study's finished stages */
     double study_began, study_samples;
+    bool study_gained; /* without that, the stored results cover no less than the history */
     struct stage stage;
     uint64_t undone; /* of the stage, when last counted */
 };
@@ -76,7 +77,7 @@ static bool may_go_on(struct master *master) {
 
 static void count_progress(struct master *master) {
     const struct stage *stage = &master->stage;
-    if (!master->crew.schedule.tally)
+    if (!master->crew.schedule.tally || !master->undone)
         return;
     uint64_t undone = master->crew.schedule.undone;
     double gained = (double)(master->undone - undone) / (double)stage->chunks;
@@ -84,6 +85,7 @@ static void count_progress(struct master *master) {
     master->run->cost_done += gained * stage->seconds;
     master->run->samples += gained * stage->samples;
     master->study_samples += gained * stage->samples;
+    master->study_gained |= gained > 0;
     double done = 1 - (double)undone / (double)stage->chunks;
     master->stored->progress = (master->cost_before + done * stage->seconds) / master->stored->cost;
 }
@@ -154,7 +156,7 @@ static bool analyse(struct master *master) {
 }
 
 static bool results_lag(const struct master *master) {
-    return master->history.count > master->analysed;
+    return master->study_gained && master->history.count > master->analysed;
 }
 
 static void checkpoint_if_due(struct master *master) {
@@ -202,20 +204,6 @@ static bool run_stage(struct master *master, size_t index) {
     return finished && master->status == STATUS_FINISHED;
 }
 
-/* Stages that more work has superseded are dropped, and the rest put in the method's order. */
-static void keep_only_history(struct study_record *stored, const struct history *history) {
-    for (size_t i = 0; i < stored->stage_count; i++) {
-        size_t at = i < history->count && history->stages[i] == stored->stages[i] ? i : 0;
-        while (at < history->count && history->stages[at] != stored->stages[i])
-            at++;
-        if (at == history->count)
-            stage_tally_destroy(stored->stages[i]);
-    }
-    stored->stage_count = history->count;
-    for (size_t i = 0; i < history->count; i++)
-        stored->stages[i] = (struct stage_tally *)history->stages[i];
-}
-
 static bool run_study(struct master *master, const struct study *study) {
     master->study = study;
     master->stored = record_find_study(master->record, study->name);
@@ -226,10 +214,13 @@ static bool run_study(struct master *master, const struct study *study) {
                                        .seed = master->job->seed,
                                        .study = study->name};
     master->analysed = 0;
+    master->study_gained = false;
     master->cost_before = master->study_samples = 0;
     master->study_began = clock_seconds();
     for (size_t index = 0; index < count; index++)
-        if (!run_stage(master, index))
+        if (((stop_signal() || clock_seconds() > master->crew.team->slurm_ends) &&
+             !may_go_on(master)) ||
+            !run_stage(master, index))
             return false;
     master->history.complete = true;
     /* A run that found nothing left but the analysis finishes it, whatever --max-time says. */
@@ -240,7 +231,7 @@ static bool run_study(struct master *master, const struct study *study) {
     master->deadline = deadline;
     if (!analysed)
         return false;
-    keep_only_history(master->stored, &master->history);
+
     master->stored->complete = true;
     master->stored->progress = 1;
     free(master->history.stages);
@@ -259,6 +250,13 @@ static void wind_up(struct master *master) {
         save(master);
     if (failed)
         *master->error = reason;
+    if (master->status == STATUS_STOPPED && record_is_stuck(master->record)) {
+        error_set(master->error, STATUS_FAILED,
+                  "%s: three runs in a row were stopped before one chunk or the analysis was done; "
+                  "give the job more time, or ask for a smaller size",
+                  master->study->name);
+        fail(master);
+    }
 }
 
 enum status engine_run(struct team *team, const struct job *job, struct record *record,
@@ -278,6 +276,9 @@ enum status engine_run(struct team *team, const struct job *job, struct record *
     for (size_t i = 0; i < job->count && run_study(&master, &job->studies[i]);)
         i++;
     wind_up(&master);
+    /* All is saved, so a stop need not wait long for a worker that hangs. */
+    if (master.status != STATUS_FINISHED)
+        master.crew.silence_limit = PATIENCE_AT_STOP;
     team->threads_linger = !crew_dismiss(&master.crew) || master.status != STATUS_FINISHED;
     team->has_lost_rank = master.crew.lost_rank != 0;
     return master.status;

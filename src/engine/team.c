@@ -15,8 +15,13 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Open MPI aborts under the older PMI. */
 static bool has_launcher(void) {
-    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
+#ifndef OPEN_MPI
+    if (getenv("PMI_RANK"))
+        return true;
+#endif
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK");
 }
 
 static bool launched_as_master(void) {
@@ -135,11 +140,9 @@ static void seat_ranks(struct team *team, int asked_threads) {
 }
 
 static bool launcher_is_usable(struct error *error) {
-    bool speaks_our_protocol = has_launcher();
-#ifdef OPEN_MPI
-    speaks_our_protocol = getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK");
-#endif
-    if (speaks_our_protocol || environment_number("SLURM_STEP_NUM_TASKS") <= 1)
+    /* An interactive shell is one task of its step. */
+    if (has_launcher() || environment_number("SLURM_STEP_NUM_TASKS") <= 1 ||
+        getenv("SLURM_PTY_PORT"))
         return true;
     return FAIL(error, STATUS_USAGE,
                 "srun has started %ld tasks that cannot reach each other; use srun --mpi=pmix, or "

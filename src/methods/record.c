@@ -50,6 +50,18 @@ bool record_complete(const struct record *record) {
     return true;
 }
 
+bool record_is_stuck(const struct record *record) {
+    const size_t runs = 3;
+    const double long_seconds = 60;
+    for (size_t back = 1; back <= runs; back++) {
+        const struct run_record *run =
+            back <= record->run_count ? &record->runs[record->run_count - back] : NULL;
+        if (!run || run->cost_done > 0 || run->seconds < long_seconds)
+            return false;
+    }
+    return true;
+}
+
 void study_record_add_stage(struct study_record *study, struct stage_tally *tally) {
     study->stages = memory_resize(study->stages, study->stage_count + 1, sizeof(void *));
     study->stages[study->stage_count++] = tally;

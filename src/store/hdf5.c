@@ -221,29 +221,32 @@ static bool dataset_read(hid_t handle, const char *name, struct datasets *set) {
     return true;
 }
 
-/* Ours all have a description; what a user has added beside them is passed over. */
+/* Ours come first and end where the checksum is met; what a user has added is passed over. */
 bool group_read(hid_t parent, const char *name, struct datasets *set) {
     hid_t group = H5Gopen2(parent, name, H5P_DEFAULT);
     if (group < 0)
         return false;
     char **names = group_list(group);
-    bool read = true;
-    for (char **member = names; read && *member; member++) {
+    double expected = attribute_read_number(group, "checksum");
+    uint32_t checksum = 0;
+    for (char **member = names; checksum != expected && *member; member++) {
         hid_t handle = H5Dopen2(group, *member, H5P_DEFAULT);
-        if (handle < 0)
-            continue;
-        read = H5Aexists(handle, "description") <= 0 || dataset_read(handle, *member, set);
+        if (handle >= 0 && dataset_read(handle, *member, set))
+            checksum += datasets_checksum(&(struct datasets){1, set->items + set->count - 1});
         H5Dclose(handle);
     }
     group_list_free(names);
-    read = read && attribute_read_number(group, "checksum") == datasets_checksum(set);
     H5Gclose(group);
-    return read;
+    return checksum == expected;
 }
 
 struct dataset *store_read_dataset(const char *path, const char *name, enum dataset_type type,
                                    struct error *error) {
     hdf5_start();
+    if (seal_check(path) == SEAL_BROKEN) {
+        error_set(error, STATUS_USAGE, "%s is damaged; restore it from a copy", path);
+        return NULL;
+    }
     hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
     if (file < 0) {
         error_set(error, STATUS_USAGE, "%s is missing or not an HDF5 file; check the path", path);

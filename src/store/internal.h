@@ -29,4 +29,4 @@ bool runs_from_datasets(struct record *record, const struct datasets *set);
 /* seal.c: a checksum of the whole file, after the end that HDF5 knows. */
 enum seal { SEAL_WHOLE, SEAL_ABSENT, SEAL_BROKEN };
 bool seal_append(int descriptor);
-enum seal seal_check(int descriptor);
+enum seal seal_check(const char *path);

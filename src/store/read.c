@@ -51,7 +51,7 @@ static bool refuse_foreign(const char *path, struct error *error) {
                 "%s is not a percrg result file, and is left as it is; name another file", path);
 }
 
-static bool read_contents(hid_t file, const char *path, struct record *record,
+static bool read_contents(hid_t file, const char *path, bool whole, struct record *record,
                           struct error *error) {
     char *program = attribute_read_text(file, "program");
     bool ours = program && text_equal(program, "percrg");
@@ -70,27 +70,28 @@ static bool read_contents(hid_t file, const char *path, struct record *record,
                 read_studies(file, record) && group_read(file, "runs", &runs) &&
                 runs_from_datasets(record, &runs);
     datasets_free(&runs);
+    if (!read && whole)
+        return FAIL(error, STATUS_FAILED,
+                    "%s is whole, but could not be read; try again, or where there is more memory",
+                    path);
     return read || refuse_damaged(path, error);
 }
 
 bool store_read(const char *path, struct record *record, bool *edited, struct error *error) {
     hdf5_start();
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (descriptor < 0)
+    if (access(path, R_OK) != 0)
         return FAIL(error, STATUS_FAILED, "cannot read %s: %s", path, strerror(errno));
-    enum seal seal = seal_check(descriptor);
-    bool is_hdf5 = has_signature(descriptor);
-    close(descriptor);
+    enum seal seal = seal_check(path);
     if (seal == SEAL_BROKEN)
         return refuse_damaged(path, error);
-    if (!is_hdf5)
+    if (!store_is_hdf5(path))
         return refuse_foreign(path, error);
     if (edited)
         *edited = seal == SEAL_ABSENT;
     hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
     if (file < 0)
         return refuse_damaged(path, error);
-    bool read = read_contents(file, path, record, error);
+    bool read = read_contents(file, path, seal == SEAL_WHOLE, record, error);
     H5Fclose(file);
     if (!read)
         record_free(record);

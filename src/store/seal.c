@@ -2,6 +2,7 @@
  * bytes, which is verified first. HDF5 ignores it, and drops it when another program edits. */
 #include "internal.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -32,7 +33,7 @@ bool seal_append(int descriptor) {
            pwrite(descriptor, seal, SEAL_BYTES, file.st_size) == SEAL_BYTES;
 }
 
-enum seal seal_check(int descriptor) {
+static enum seal check(int descriptor) {
     struct stat file;
     char found[SEAL_BYTES], expected[SEAL_BYTES + 1];
     if (fstat(descriptor, &file) != 0 || file.st_size < SEAL_BYTES ||
@@ -43,4 +44,13 @@ enum seal seal_check(int descriptor) {
                    memcmp(found, expected, SEAL_BYTES) == 0
                ? SEAL_WHOLE
                : SEAL_BROKEN;
+}
+
+enum seal seal_check(const char *path) {
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0)
+        return SEAL_ABSENT;
+    enum seal seal = check(descriptor);
+    close(descriptor);
+    return seal;
 }

@@ -1,6 +1,7 @@
 /* The scheduler in simulated time: every chunk counts once, and slow holders do not hold it up. */
 #include "base/memory.h"
 #include "engine/schedule.h"
+#include "methods/record.h"
 #include "unit.h"
 
 #include <string.h>
@@ -105,8 +106,24 @@ TEST(a_slow_or_frozen_holder_costs_little) {
     }
 }
 
+TEST(three_long_runs_without_a_chunk_are_stuck) {
+    struct record record = {0};
+    const struct {
+        double seconds, cost_done;
+        bool stuck;
+    } runs[] = {{900, 0, false}, {900, 0, false}, {900, 0, true}, {900, 1, false},
+                {900, 0, false}, {900, 0, false}, {1, 0, false}};
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        *record_add_run(&record) =
+            (struct run_record){.seconds = runs[i].seconds, .cost_done = runs[i].cost_done};
+        assert_int_equal(record_is_stuck(&record), runs[i].stuck);
+    }
+    record_free(&record);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(three_long_runs_without_a_chunk_are_stuck),
         cmocka_unit_test(every_chunk_counts_once),
         cmocka_unit_test(equal_holders_finish_together),
         cmocka_unit_test(long_chunks_go_one_to_each_holder),

@@ -93,9 +93,9 @@ static void note_no_fixed_point(const struct solved *solved, struct results *res
                      "A single empty %s can cut the cell, so every p < 1 flows to 0 and there is "
                      "no nu.",
                      element);
-    if (parameter_value(solved->exact->parameters, "model")->is_default)
+    if (solved->exact->cells[0].plan.model == CELL_SITE)
         results_note(results, "The vertices are occupied at random, terminals too. For the bonds, "
-                              "add model = \"bond\";");
+                              "use model = \"bond\";");
 }
 
 /* Only a user's graph, which stands alone, can lack the middle fixed point. */

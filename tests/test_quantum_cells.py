@@ -143,6 +143,13 @@ def test_geometric_disorder_raises_nu(tmp_path):
     assert study["nu"] > 2.6
 
 
+def test_strong_geometric_disorder_leaves_no_finite_heights_and_no_transition(tmp_path):
+    study = run_study(tmp_path, **HALL, geometric_disorder=0.35, samples=2e5, steps=30, shifts=[])
+    assert_agrees(study, "weight_open", 0.5, 1e-6)
+    assert_agrees(study, "lambda", 0.3 * 13 / 8)
+    assert study["converged"] == 1 and "no transition" in study["notes"] and "std_z" not in study
+
+
 def test_geometric_disorder_in_the_first_step_alone_dies_out(tmp_path):
     study = run_study(tmp_path, **HALL, geometric_disorder=0.2, geometric_steps="first",
                       samples=1e6, steps=20, shifts=[])
@@ -213,6 +220,7 @@ COMPLETE = graph(*([a, b] for b in range(5) for a in range(b) if (a, b) != (0, 4
     ({"cell": DIAMOND, "geometric_disorder": 0.1}, "not self-dual"),
     ({"cell": DIAMOND, **BACKGROUND}, "not self-dual"),
     ({"classical": True, "start": "value"}, "never spread"),
+    ({"classical": True, "start_z": 10}, "gap at z = 0"),
     ({"classical": True, "histogram": "t"}, "t is 0 or 1"),
     ({"classical": True, **BACKGROUND}, "no fixed unit"),
     ({"geometric_disorder": 0.1, "smoothing": 5}, "would smear"),

@@ -65,6 +65,8 @@ void ensemble_report_infinite(const struct hall *hall, const struct ensemble *en
  * limit, Q(z) alone. */
 void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
                      const char *const names[3], size_t row, struct results *results);
+/* Whether geometric disorder has left next to no finite heights. */
+bool ensemble_is_all_infinite(const struct hall *hall, const struct ensemble *ensemble);
 /* By which the slowest transient shrinks in a step. */
 double ensemble_irrelevant_eigenvalue(const struct hall *hall, const struct ensemble *ensemble,
                                       size_t replica);

@@ -3,6 +3,8 @@
 
 #include "base/text.h"
 
+#include <math.h>
+
 /* Each is a family of shifted flows. */
 enum { MOST_BACKGROUNDS = 256 };
 
@@ -50,6 +52,12 @@ static bool check_classical(const struct hall *hall, struct error *error) {
     if (hall->classical && hall->start == START_VALUE)
         return REFUSE(error, parameter_value(hall->parameters, "start"),
                       "equal heights never spread in the classical limit; use \"gaussian\"");
+    const struct value *centre = parameter_value(hall->parameters, "start_z");
+    if (hall->classical && hall->symmetrize &&
+        fabs(centre->real) > 2 * parameter_real(hall->parameters, "start_width"))
+        return REFUSE(error, centre,
+                      "symmetrising would leave a gap at z = 0, which the classical "
+                      "limit never fills; stay within two start_width of 0");
     if (hall->classical && hall->bins_in_t)
         return REFUSE(error, parameter_value(hall->parameters, "histogram"),
                       "t is 0 or 1 in the classical limit; use \"z\"");

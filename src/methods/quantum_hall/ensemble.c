@@ -287,10 +287,14 @@ void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
     }
 }
 
-/* Without duality, even and odd functions mix. */
+bool ensemble_is_all_infinite(const struct hall *hall, const struct ensemble *ensemble) {
+    return hall->geometric > 0 && ensemble->mass[0] + ensemble->mass[hall->bins - 1] > 0.999;
+}
+
+/* Without duality, even and odd functions mix. On z = -inf and +inf, all odd ones are the same. */
 static double leading_eigenvalue(const struct hall *hall, const struct ensemble *ensemble,
                                  size_t replica) {
-    if (hall->classical)
+    if (hall->classical || ensemble_is_all_infinite(hall, ensemble))
         return regression_eigenvalues(&ensemble->odd[replica], 1, 0, 1).largest;
     if (hall->self_dual)
         return regression_eigenvalues(&ensemble->odd[replica], ODD_POWERS, 0, 1).largest;
@@ -300,6 +304,9 @@ static double leading_eigenvalue(const struct hall *hall, const struct ensemble 
 double ensemble_irrelevant_eigenvalue(const struct hall *hall, const struct ensemble *ensemble,
                                       size_t replica) {
     const struct regression *map = &ensemble->full[replica];
+    /* A last finite saddle survives where it is pivotal, which is what lambda counts. */
+    if (ensemble_is_all_infinite(hall, ensemble))
+        return leading_eigenvalue(hall, ensemble, replica);
     if (!hall->classical)
         return hall->self_dual ? regression_eigenvalues(map, POWERS / 2, 1, 2).largest
                                : regression_eigenvalues(map, MIXED_POWERS, 0, 1).second;

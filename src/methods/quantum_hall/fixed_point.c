@@ -32,6 +32,15 @@ static void report_moments_of_z(const struct hall *hall, const struct ensemble *
     ensemble_moments(hall, fixed_point, false, 4, moments);
     if (!hall->self_dual)
         results_estimate(results, "mean_z", 0, moments[1]);
+    if (!hall->self_dual && !hall->classical && fabs(moments[1][0]) > BASIS_SCALE)
+        results_note(results,
+                     "The fixed point lies far from z = 0, where the linearised map is less "
+                     "accurate. Compare nu with nu_shift.");
+    if (ensemble_is_all_infinite(hall, fixed_point)) {
+        results_note(results,
+                     "Nearly all saddles end up fully open or closed, so z has no moments.");
+        return;
+    }
     for (size_t replica = 0; replica < REPLICAS; replica++) {
         width[replica] = sqrt(moments[2][replica]);
         kurtosis[replica] = moments[4][replica] / (moments[2][replica] * moments[2][replica]);

@@ -105,7 +105,8 @@ static bool is_centred(const struct hall *hall, struct step_summary before,
                        struct step_summary now) {
     double off_centre = hall->self_dual ? now.mean_z : 3 * (now.mean_z - before.mean_z);
     bool run_away = !hall->self_dual && fabs(now.mean_g - 0.5) > 0.49;
-    return hall->held || (fabs(off_centre) < OFF_CENTRE * now.std_z && !run_away);
+    bool kept = hall->held || (hall->symmetrize && hall->geometric > 0);
+    return kept || (fabs(off_centre) < OFF_CENTRE * now.std_z && !run_away);
 }
 
 static struct step_summary report_step(const struct hall *hall, const struct ensemble *ensemble,

@@ -5,7 +5,8 @@
  * new distribution is shifted to that mean. At the fixed point the shift is 0 but for noise.
  *
  * Classical heights have no scale, and their distribution narrows by lambda in each step. It is
- * stretched about z = 0 so that its quartiles stay the same distance apart. */
+ * stretched about z = 0 so that its quartiles stay the same distance apart. Step after step,
+ * that would blow up the noise of single bins to the size of the whole, so it is smoothed too. */
 #include "hall.h"
 
 #include "base/memory.h"
@@ -14,7 +15,7 @@
 
 /* Far from the fixed point Newton's rule needs a leash. */
 static const double LEAST_SLOPE = 1.1, LONGEST_MOVE = 0.2, FARTHEST_MEAN = 0.95;
-static const double QUARTILE_DISTANCE = 3;
+static const double QUARTILE_DISTANCE = 3, SMOOTHING_REACH = 0.25;
 
 static double fixed_mean(const double *sums, int saddles) {
     double count = sums[REGRESSION_COUNT];
@@ -74,6 +75,41 @@ static void move_heights(const struct hall *hall, double *mass, double shift, do
     free(edges);
 }
 
+/* A running mean over `reach` places to either side, or fewer near the ends. */
+static void average_neighbours(double *values, size_t count, size_t reach) {
+    double *sums = memory_zeroed(count + 1, sizeof *sums);
+    for (size_t i = 0; i < count; i++)
+        sums[i + 1] = sums[i] + values[i];
+    for (size_t i = 0; i < count; i++) {
+        size_t room = i < count - 1 - i ? i : count - 1 - i, side = room < reach ? room : reach;
+        values[i] = (sums[i + side + 1] - sums[i - side]) / (double)(2 * side + 1);
+    }
+    free(sums);
+}
+
+/* The filter 2 T - T^2, with a triangular T, on the distribution function. It keeps cubics as they
+ * are, and changes the density at z = 0 by less than 1e-4 of itself. */
+static void smooth_heights(const struct hall *hall, double *mass) {
+    size_t first = hall_first_finite(hall), edges = hall->bins - 2 * first + 1;
+    size_t reach = (size_t)(SMOOTHING_REACH / hall_bin_width(hall));
+    double *once = memory_zeroed(edges, sizeof *once);
+    for (size_t edge = 1; edge < edges; edge++)
+        once[edge] = once[edge - 1] + mass[first + edge - 1];
+    double total = once[edges - 1], below = 0;
+    average_neighbours(once, edges, reach);
+    average_neighbours(once, edges, reach);
+    double *twice = memory_copy(once, edges * sizeof *once);
+    average_neighbours(twice, edges, reach);
+    average_neighbours(twice, edges, reach);
+    for (size_t edge = 1; edge < edges; edge++) {
+        double above = fmax(below, fmin(2 * once[edge] - twice[edge], total));
+        mass[first + edge - 1] = above - below;
+        below = above;
+    }
+    free(once);
+    free(twice);
+}
+
 double hall_hold(const struct hall *hall, size_t stage, const double *sums, double *mass) {
     double shift = 0, stretch = 1;
     if (hall->held && stage < hall->steps) {
@@ -85,5 +121,7 @@ double hall_hold(const struct hall *hall, size_t stage, const double *sums, doub
         stretch = QUARTILE_DISTANCE / (quantile(hall, mass, 0.75) - quantile(hall, mass, 0.25));
     if ((shift != 0 || stretch != 1) && isfinite(shift) && isfinite(stretch))
         move_heights(hall, mass, shift, stretch);
+    if (hall->classical)
+        smooth_heights(hall, mass);
     return shift;
 }

@@ -1,42 +1,13 @@
 #include "correlations.h"
 
-#include "numeric/vector.h"
-
 size_t hk_distance_count(const struct hk_grid *grid) {
     int64_t slabs = hk_grid_slabs(grid);
     return hk_bin_of((uint64_t)(grid->periodic ? slabs / 2 : slabs - 1)) + 1;
 }
 
-/* `count` is below 2^32, as the labels are. */
-static void count_pairs(const uint32_t *from, const uint32_t *to, size_t count, tally_cell *cells) {
-    vu32 joined = {0}, occupied = {0};
-    size_t i = 0;
-    for (; i + LANES_32 <= count; i += LANES_32) {
-        vu32 a, b;
-        memcpy(&a, from + i, sizeof a);
-        memcpy(&b, to + i, sizeof b);
-        joined -= (vu32)((a != 0) & (a == b));
-        occupied -= (vu32)(a != 0);
-    }
-    for (; i < count; i++) {
-        joined[0] += from[i] && from[i] == to[i];
-        occupied[0] += from[i] != 0;
-    }
-    for (int lane = 0; lane < LANES_32; lane++) {
-        cells[0] += joined[lane];
-        cells[1] += occupied[lane];
-    }
-}
-
-void hk_tally_pairs(const struct hk_grid *grid, const struct hk_labels *labels,
-                    const struct chunk *chunk, tally_cell *cells) {
-    const uint32_t *sites = labels->of_site;
-    for (size_t i = 0, count = hk_distance_count(grid); i < count && !chunk_cancelled(chunk); i++) {
-        size_t shift = hk_bin_start(i) * grid->rows * grid->row_sites;
-        count_pairs(sites, sites + shift, grid->sites - shift, cells + 2 * i);
-        if (grid->periodic)
-            count_pairs(sites + grid->sites - shift, sites, shift, cells + 2 * i);
-    }
+size_t hk_pair_scratch(const struct hk_grid *grid) {
+    size_t strip = HK_PAIR_COLUMNS * (size_t)hk_grid_slabs(grid);
+    return strip < grid->sites ? strip : grid->sites;
 }
 
 size_t hk_box_count(const struct hk_grid *grid) {

@@ -8,20 +8,27 @@
 #include <stdio.h>
 
 static const double FAST_SITE_SECONDS = 0.8e-9, GENERAL_SITE_SECONDS = 4e-9, LINK_SECONDS = 1e-9,
-                    ROW_SECONDS = 30e-9, LATTICE_SECONDS = 400e-9, DISTANCE_SECONDS = 0.15e-9,
-                    KEPT_SITE_SECONDS = 3e-9;
+                    ROW_SECONDS = 30e-9, LATTICE_SECONDS = 400e-9, DISTANCE_SECONDS = 0.05e-9,
+                    KEPT_SITE_SECONDS = 5e-9;
 
 struct workspace {
     double p;
     struct hk_layout layout;
     struct hk_sweep *sweep;
-    uint32_t *boxes;
+    hk_pairs_kernel *tally_pairs;
+    uint32_t *scratch;
     struct hk_occupation occupation;
 };
 
 static size_t stage_count(const void *model) {
     const struct hk_study *study = model;
     return study->input ? 1 : study->size_count * study->p_count;
+}
+
+static size_t scratch_size(const struct hk_study *study, const struct hk_grid *grid) {
+    size_t pairs = study->pair_connectedness ? hk_pair_scratch(grid) : 0;
+    size_t boxes = study->box_mass ? hk_box_scratch(grid) : 0;
+    return pairs > boxes ? pairs : boxes;
 }
 
 static double lattice_seconds(const struct hk_study *study, const struct hk_grid *grid) {
@@ -61,7 +68,7 @@ static void stage_describe(const void *model, size_t index, struct stage *stage)
     stage->seconds = stage->samples * lattice_seconds(study, grid);
     stage->thread_bytes =
         hk_sweep_bytes(grid, study->p[index % study->p_count], hk_keeps_labels(study)) +
-        (study->box_mass ? (double)(hk_box_scratch(grid) * sizeof(uint32_t)) : 0);
+        (double)(scratch_size(study, grid) * sizeof(uint32_t));
     stage->size_key = "size";
 }
 
@@ -75,8 +82,8 @@ static void *workspace_create(const void *model, size_t index,
     workspace->p = study->p[index % study->p_count];
     workspace->layout = hk_layout_of(study, grid);
     workspace->sweep = hk_sweep_create(grid, hk_keeps_labels(study));
-    if (study->box_mass)
-        workspace->boxes = memory_zeroed(hk_box_scratch(grid), sizeof *workspace->boxes);
+    workspace->tally_pairs = SIMD_SELECT(hk_tally_pairs);
+    workspace->scratch = memory_zeroed(scratch_size(study, grid), sizeof *workspace->scratch);
     return workspace;
 }
 
@@ -89,10 +96,10 @@ static void run_chunk(void *argument, const struct chunk *chunk, tally_cell *tal
     if (!hk_sweep_run(sweep, &workspace->occupation, chunk->cancelled, tally))
         return;
     if (workspace->layout.distances)
-        hk_tally_pairs(&sweep->grid, &sweep->labels, chunk,
-                       tally + workspace->layout.first_distance);
+        workspace->tally_pairs(&sweep->grid, &sweep->labels, workspace->scratch, chunk,
+                               tally + workspace->layout.first_distance);
     if (workspace->layout.boxes)
-        hk_tally_boxes(&sweep->grid, &sweep->labels, workspace->boxes, chunk,
+        hk_tally_boxes(&sweep->grid, &sweep->labels, workspace->scratch, chunk,
                        tally + workspace->layout.first_box);
 }
 
@@ -100,7 +107,7 @@ static void workspace_destroy(void *argument) {
     struct workspace *workspace = argument;
     if (workspace->sweep)
         hk_sweep_destroy(workspace->sweep);
-    free(workspace->boxes);
+    free(workspace->scratch);
     free(workspace);
 }
 

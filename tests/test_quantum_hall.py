@@ -85,6 +85,17 @@ def test_one_step_matches_plain_numpy(keys, draw, tmp_path):
     assert_agrees(study, "flow_mean_g", g.mean(), g.std() / np.sqrt(samples), index=1)
 
 
+def test_the_pool_is_as_good_as_independent_draws(tmp_path):
+    """Full chunks, so that each pool entry is used as often as it ever is."""
+    samples = 2 ** 25
+    study = run_study(tmp_path, **{**ONE_STEP, "samples": samples}, t_bins=100)
+    share = study["flow_p_g"][1] / 100
+    variance = (study["flow_p_g_error"][1] / 100) ** 2
+    ratio = np.mean(variance / (share * (1 - share) / samples))
+    print(f"variance over that of independent draws: {ratio:.3f}")
+    assert abs(ratio - 1) < 4 * np.sqrt(2 / 63 / 100)
+
+
 def test_no_mass_is_dropped_at_the_edges(tmp_path):
     study = run_study(tmp_path, **ONE_STEP, z_max=4, bins=16, start="value", start_z=3)
     generator = np.random.default_rng(2)

@@ -1,13 +1,9 @@
 """The verdict of `make paper`; the run itself is too long for a test."""
 import math
-import sys
 
 import pytest
 
-from harness import ROOT
-
-sys.path.insert(0, str(ROOT / "tools"))
-from percrg_paper import claims, report, runs  # noqa: E402
+from percrg_paper import claims, report, runs
 
 
 @pytest.mark.parametrize("value, error, known, fails", [

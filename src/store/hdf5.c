@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-static hid_t text_type = -1;
+static hid_t text_type = -1, transfer = -1;
 
 void hdf5_start(void) {
     if (text_type >= 0)
@@ -20,6 +20,9 @@ void hdf5_start(void) {
     text_type = H5Tcopy(H5T_C_S1);
     H5Tset_size(text_type, H5T_VARIABLE);
     H5Tset_cset(text_type, H5T_CSET_UTF8);
+    /* HDF5 would clear a megabyte for each dataset of text. */
+    transfer = H5Pcreate(H5P_DATASET_XFER);
+    H5Pset_buffer(transfer, 1 << 14, NULL, NULL);
 }
 
 static hid_t memory_type(enum dataset_type type) {
@@ -114,7 +117,7 @@ static bool dataset_write(hid_t group, const struct dataset *dataset) {
     hid_t type = memory_type(dataset->type);
     hid_t handle =
         H5Dcreate2(group, dataset->name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-    bool written = H5Dwrite(handle, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, dataset->data) >= 0 &&
+    bool written = H5Dwrite(handle, type, H5S_ALL, H5S_ALL, transfer, dataset->data) >= 0 &&
                    describe(handle, dataset);
     if (written && text_equal(dataset->axes, dataset->name))
         written = H5DSset_scale(handle, dataset->name) >= 0;
@@ -172,7 +175,7 @@ static bool shape_of(hid_t handle, enum dataset_type type, struct shape *shape) 
 static bool read_texts(hid_t handle, struct dataset *dataset) {
     size_t count = dataset_count(dataset);
     char **held = memory_zeroed(count, sizeof *held);
-    bool read = H5Dread(handle, text_type, H5S_ALL, H5S_ALL, H5P_DEFAULT, held) >= 0;
+    bool read = H5Dread(handle, text_type, H5S_ALL, H5S_ALL, transfer, held) >= 0;
     for (size_t i = 0; read && i < count; i++) {
         dataset_set_text(dataset, i, held[i] ? held[i] : "");
         H5free_memory(held[i]);
@@ -188,7 +191,7 @@ static struct dataset *read_elements(hid_t handle, const char *name, enum datase
     struct dataset *dataset = dataset_create(name, type, shape);
     if (type == DATASET_TEXT
             ? read_texts(handle, dataset)
-            : H5Dread(handle, memory_type(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, dataset->data) >= 0)
+            : H5Dread(handle, memory_type(type), H5S_ALL, H5S_ALL, transfer, dataset->data) >= 0)
         return dataset;
     dataset_destroy(dataset);
     return NULL;

@@ -45,7 +45,7 @@ FIGURES = (
      ("hoshen-kopelman-pictures/square_bond", "clusters")),
     ("Figure 2", "The paper's 5 × 5 example, labelled.", ("paper-examples/grid", "labels")),
     ("Figure 3", "Leath growth: its first steps, and whole clusters.",
-     ("leath-pictures/square_site", "first-steps"), ("leath-pictures/square_site", "clusters")),
+     ("leath-pictures/steps", "first-steps"), ("leath-pictures/square", "clusters")),
     ("Figure 4", "The frontier in a gradient of p, and the threshold that it gives.",
      ("frontier-pictures/close", "walk"), ("frontier-square/square_site", "threshold")),
     ("Figure 5", "The recursion of the five-bond cell, with its flow.",

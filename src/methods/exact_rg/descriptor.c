@@ -6,6 +6,8 @@
 
 /* Per state. The bytes are those of a key and its share of the index. */
 static const double EVALUATION_SECONDS = 4e-9, TABLE_SECONDS = 2e-7, KEY_BYTES = 32;
+/* Everything is slower once the weights of a step no longer fit the cache. */
+static const double CACHED_STATES = 2e5, UNCACHED_SLOWNESS = 2.5;
 
 struct workspace {
     const struct exact_cell *cell;
@@ -53,6 +55,8 @@ static void stage_describe(const void *model, size_t index, struct stage *stage)
     stage->chunks = (cell->layout.values + TRANSFER_LANES - 1) / TRANSFER_LANES;
     stage->samples = cell->total_states * (double)stage->chunks;
     stage->seconds = stage->samples * EVALUATION_SECONDS + cell->stored_states * TABLE_SECONDS;
+    if (cell->most_states > CACHED_STATES)
+        stage->seconds *= UNCACHED_SLOWNESS;
     stage->thread_bytes = 2 * cell->most_states * sizeof(struct lanes) +
                           cell->stored_states * sizeof(struct transition) +
                           cell->keyed_states * KEY_BYTES;

@@ -151,10 +151,11 @@ def test_a_run_can_grow(tmp_path):
     (dict(size=5000, snapshot=True), "study.snapshot: the first size"),
     (dict(aspect=[1.0]), "one factor for each of the lattice's 2 vectors"),
     (dict(size=4, aspect=[1.0, 0.1]), "a side has 0 cells"),
+    (dict(size=5000000, samples=1e15), "study.samples: the sums"),
     (dict(p=1.5), "from 0 to 1"),
 ])
 def test_refusals(tmp_path, keys, message):
-    config = write_config(tmp_path / "bad.cfg", study=dict(method=METHOD, samples=1000, **keys))
+    config = write_config(tmp_path / "bad.cfg", study=dict(method=METHOD, **keys))
     assert message in percrg("check", config, "--threads", 1000, expect=2).stderr
 
 

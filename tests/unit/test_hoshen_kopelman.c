@@ -36,8 +36,7 @@ static void assert_tally_matches(const struct hk_grid *grid, const tally_cell *t
                      grid->model, grid->periodic, cell, (double)tally[cell],
                      (double)expected[cell]);
     double spread = (double)tally[TALLY_SPREAD] + 0x1p64 * (double)tally[TALLY_SPREAD + 1];
-    assert_near(spread / hk_spread_scale(grid), twin->spread,
-                1e-7 * (twin->spread + twin->labels.count));
+    assert_near(spread / HK_SPREAD_SCALE, twin->spread, 1e-7 * (twin->spread + twin->labels.count));
     free(expected);
 }
 
@@ -218,13 +217,14 @@ TEST(the_census_holds_a_huge_cluster) {
     struct lattice *lattice = lattice_create_named("square", 2);
     struct hk_grid grid = hk_grid_make(lattice, MODEL_SITE, false, (int64_t[]){1e7, 1e7});
     tally_cell *tally = memory_zeroed(hk_sweep_cells(&grid), sizeof *tally);
-    struct hk_census census = {.spread_scale = hk_spread_scale(&grid), .bins = tally + TALLY_BINS};
+    struct hk_census census = {.bins = tally + TALLY_BINS};
+    hk_census_add_finite(&census, (double[]){2, 1, 1, 0}, 4);
+    assert_true(census.spread == (tally_cell)HK_SPREAD_SCALE); /* a dimer beside it still counts */
     hk_census_add_finite(&census, (double[]){1e14, 1e14 * (1e14 - 1) / 6, 0, 0}, 4);
     hk_census_tally(&census, tally);
     assert_true(tally[TALLY_LARGEST] == 100000000000000);
     assert_near(0x1p64 * (double)tally[TALLY_SQUARES + 1] / 1e28, 1, 1e-8);
-    assert_near(0x1p64 * (double)tally[TALLY_SPREAD + 1] / census.spread_scale / 1e42, 1.0 / 6,
-                1e-8);
+    assert_near(0x1p64 * (double)tally[TALLY_SPREAD + 1] / HK_SPREAD_SCALE / 1e42, 1.0 / 6, 1e-8);
     free(tally);
     lattice_destroy(lattice);
 }

@@ -41,7 +41,7 @@ static double mean_cluster_size(struct sums sums) {
 
 /* The spread counts each pair once; the squares count it twice, and each site with itself. */
 static double rms_distance(struct sums sums) {
-    double spread = wide(sums, TALLY_SPREAD) / hk_spread_scale(sums.grid);
+    double spread = wide(sums, TALLY_SPREAD) / HK_SPREAD_SCALE;
     return sums.grid->bond_length * sqrt(2 * spread / wide(sums, TALLY_SQUARES));
 }
 

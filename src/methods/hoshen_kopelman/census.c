@@ -1,10 +1,8 @@
 #include "census.h"
 
-double hk_spread_scale(const struct hk_grid *grid) {
-    double root = (double)grid->sites * hk_grid_diameter(grid), scale = 0x1p24;
-    while (root * root * scale > 0x1p120)
-        scale /= 2;
-    return scale;
+double hk_census_capacity(const struct hk_grid *grid) {
+    double root = (double)grid->sites * hk_grid_diameter(grid);
+    return 0x1p126 / (root * root * HK_SPREAD_SCALE * 0x1p-64);
 }
 
 void hk_census_add_infinite(struct hk_census *census, const double *moments) {
@@ -31,4 +29,5 @@ void hk_census_tally(const struct hk_census *census, tally_cell *tally) {
     tally[TALLY_FINITE_SITES] += census->finite_sites;
     add_wide(tally + TALLY_SQUARES, census->squares);
     add_wide(tally + TALLY_SPREAD, census->spread);
+    tally[TALLY_SPREAD + 1] += census->spread_high;
 }

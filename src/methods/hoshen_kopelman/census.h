@@ -38,14 +38,14 @@ static inline uint64_t hk_bin_start(size_t bin) {
 struct hk_census {
     int64_t clusters, largest, infinite_sites, finite_sites;
     bool spans;
-    tally_cell squares, spread;
-    double spread_scale;
+    tally_cell squares, spread, spread_high; /* the last in units of 2^64 */
     tally_cell *bins;
 };
 
-/* The spread is counted in whole units of 1 / scale, so that the order of clusters is immaterial.
- */
-double hk_spread_scale(const struct hk_grid *grid);
+/* The spread is counted in whole units of 1 / scale, so the order of clusters is immaterial. */
+#define HK_SPREAD_SCALE 0x1p24
+/* How many lattices a tally is sure to hold. */
+double hk_census_capacity(const struct hk_grid *grid);
 void hk_census_add_infinite(struct hk_census *census, const double *moments);
 void hk_census_tally(const struct hk_census *census, tally_cell *tally);
 
@@ -55,9 +55,14 @@ static inline void hk_census_add_finite(struct hk_census *census, const double *
     double centre = 0;
     for (int i = MOMENT_FIRST; i < stride; i++)
         centre += moments[i] * moments[i];
-    double spread =
-        (moments[MOMENT_SITES] * moments[MOMENT_SQUARE] - centre) * census->spread_scale;
-    census->spread += __builtin_fabs(spread) < 0x1p62 ? (int64_t)spread : (tally_cell)spread;
+    double spread = (moments[MOMENT_SITES] * moments[MOMENT_SQUARE] - centre) * HK_SPREAD_SCALE;
+    if (spread < 0x1p62) {
+        census->spread += (int64_t)spread;
+    } else {
+        double high = __builtin_floor(spread * 0x1p-64);
+        census->spread_high += (tally_cell)high;
+        census->spread += (uint64_t)(spread - high * 0x1p64);
+    }
     census->clusters++;
     census->largest = size > census->largest ? size : census->largest;
     census->finite_sites += size;

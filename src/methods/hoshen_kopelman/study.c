@@ -57,6 +57,11 @@ static bool read_grid(const struct hk_study *study, const struct value *size, st
                       "most %.0e",
                       sites, MOST_SITES);
     *grid = hk_grid_make(study->lattice, study->model, study->periodic, sides);
+    if ((double)study->samples > hk_census_capacity(grid))
+        return REFUSE(error, parameter_value(study->parameters, "samples"),
+                      "the sums over so many lattices of size %" PRId64
+                      " could overflow; ask for at most %.0f",
+                      size->integer, floor(hk_census_capacity(grid)));
     return hk_check_grid(grid, hk_keeps_labels(study), size, error);
 }
 

@@ -69,7 +69,6 @@ struct hk_sweep *hk_sweep_create(const struct hk_grid *grid, bool keep_labels) {
     for (int bond = 0; bond < grid->lattice->bond_count; bond++)
         sweep->links[bond] = hk_grid_link(grid, bond);
     sweep->forest.stride = hk_stride(grid->axes);
-    sweep->spread_scale = hk_spread_scale(grid);
     hk_seams_init(&sweep->seams, &sweep->grid, sweep->links);
     sweep->bits = memory_aligned(grid->planes * grid->words, sizeof *sweep->bits);
     for (int k = 0; k <= grid->depth; k++)
@@ -215,7 +214,7 @@ bool hk_sweep_run(struct hk_sweep *sweep, struct hk_occupation *occupation,
                   const atomic_bool *cancelled, tally_cell *tally) {
     const struct hk_grid *grid = &sweep->grid;
     struct hk_forest *forest = &sweep->forest;
-    struct hk_census census = {.spread_scale = sweep->spread_scale, .bins = tally + TALLY_BINS};
+    struct hk_census census = {.bins = tally + TALLY_BINS};
     int last = grid->axes - 1;
     size_t due = sweep->labels.of_site ? SIZE_MAX : next_collection(1, sweep->seams.count);
     start_lattice(sweep);

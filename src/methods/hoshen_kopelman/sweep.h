@@ -24,7 +24,6 @@ struct hk_sweep {
     struct hk_link *links;
     struct hk_forest forest;
     struct hk_seams seams;
-    double spread_scale;
 
     /* The row at hand. */
     int64_t cell[HK_AXES];

@@ -143,7 +143,8 @@ def spanning_elements(starts, ends, left, right):
 @pytest.mark.parametrize("lattice, size, block", [("square", 18, 3), ("cubic", 8, 2)])
 def test_pictured_super_bonds_follow_from_the_bonds(tmp_path, lattice, size, block):
     study = run_study(tmp_path, **MCRG, lattice=lattice, model="bond", cell=[], picture=True,
-                      block=block, blocking_steps=2, blocking_size=size, blocking_p=[0.25, 0.5, 0.7])
+                      block=block, blocking_steps=2, blocking_size=size,
+                      blocking_p=[0.25, 0.5, 0.7])
     step, starts, ends = study["picture_step"], study["picture_position"], study["picture_end"]
     assert set(study["picture_state"].flat) == {0, 1, 2}
     for state, spans in zip(study["picture_state"], study["picture_spans"].T):

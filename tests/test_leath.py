@@ -137,7 +137,8 @@ def test_growth_and_labelling_agree(tmp_path, lattice, model, p, size):
         error = math.hypot(*(scale * grown["size_distribution_error"][0, ours]),
                            *(widths * n_s_error[theirs]))
         expected = widths @ n_s[theirs]
-        assert abs(scale @ grown["size_distribution"][0, ours] - expected) < 4 * error < expected / 5
+        found = scale @ grown["size_distribution"][0, ours]
+        assert abs(found - expected) < 4 * error < expected / 5
 
 
 @pytest.mark.parametrize("model", ["site", "bond"])
@@ -288,13 +289,13 @@ def without_systematic(study, name):
 
 
 def assert_errors_cover(studies, name, index=()):
-    """For fits: the scatter is no larger than the whole error, and not far below its random part."""
+    """For fits, whose choice of points adds to the scatter and to the systematic part."""
     def typical(some):
         return np.sqrt(np.mean([np.asarray(study[name + "_error"])[index] ** 2 for study in some]))
 
     scatter = np.std([np.asarray(study[name])[index] for study in studies], ddof=1)
     whole, random = typical(studies), typical([without_systematic(s, name) for s in studies])
-    print(f"{name}: scatter / error = {scatter / whole:.2f}, / random part = {scatter / random:.2f}")
+    print(f"{name}: scatter / error = {scatter / whole:.2f}, / jackknife {scatter / random:.2f}")
     assert 0.5 * random < scatter < 1.5 * whole
 
 

@@ -29,6 +29,20 @@ static double slope(const struct leath_study *study, const struct leath_curves *
            log_ratio(curves->radius, mark, replica);
 }
 
+/* A second correction that the fit cannot see shows as a drift with the largest mass. This is the
+ * squared shift without the last two points, beyond its noise. */
+static double drift_square(const struct scaling_point *points, size_t count,
+                           const struct scaling_estimate *limit) {
+    struct scaling_fit shorter = scaling_limit(points, count - 2, OMEGA);
+    if (isnan(shorter.quality))
+        return 0;
+    double shift[REPLICAS];
+    for (int replica = 0; replica < REPLICAS; replica++)
+        shift[replica] = limit->value[replica] - shorter.coefficient[0].value[replica];
+    double noise = jackknife_error(shift);
+    return fmax(0, shift[0] * shift[0] - noise * noise);
+}
+
 static void report_limit(const struct scaling_point *points, size_t count, double p,
                          const char *name, size_t index, struct results *results) {
     const struct scaling_point *last = &points[count - 1];
@@ -38,9 +52,12 @@ static void report_limit(const struct scaling_point *points, size_t count, doubl
         error = systematic = fabs(value - last[-1].y[0]);
     } else {
         struct scaling_fit fit = scaling_limit(points, count, OMEGA);
-        value = fit.coefficient[0].value[0];
-        error = scaling_error(&fit.coefficient[0]);
-        systematic = fit.coefficient[0].systematic;
+        struct scaling_estimate *limit = &fit.coefficient[0];
+        systematic =
+            sqrt(limit->systematic * limit->systematic + drift_square(points, count, limit));
+        limit->systematic = systematic;
+        value = limit->value[0];
+        error = scaling_error(limit);
         if (fit.quality < POOR_FIT)
             results_note(results, "At p = %g, the local values of %s do not settle to a limit.", p,
                          name);

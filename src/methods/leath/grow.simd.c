@@ -10,59 +10,56 @@
 #include "base/memory.h"
 #include "numeric/vector.h"
 
-enum { BATCH = 1024, FIRST_TABLE_BITS = 10, SLOTS_PER_SITE = 32, SHELLS_KEPT = 3 };
+enum { CACHED_TABLE_BITS = 15 };
+enum { BATCH = 1024, FIRST_TABLE_BITS = 11, SLOTS_PER_SITE = 64, SHELLS_KEPT = 3 };
 
-struct batch {
-    uint64_t neighbours[BATCH + LEATH_BLOCK], bonds[BATCH + LEATH_BLOCK];
-};
-
-ALWAYS_INLINE void add_row(uint64_t *to, uint64_t site, const uint64_t *row, int degree) {
-    int k = 0;
-    do
-        vu64_store(to + k, site + vu64_load(row + k));
-    while ((k += LANES_64) < degree);
-}
-
-ALWAYS_INLINE size_t list_neighbours(const struct leath_code *code, bool bonds,
-                                     const uint64_t *sites, size_t count, struct batch *batch) {
-    const uint64_t *to_site = code->to_site, *to_bond = code->to_bond, mask = code->place_mask;
-    const int *degrees = code->degree;
-    size_t listed = 0, row = code->row;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t site = sites[i], place = site & mask;
-        int degree = degrees[place];
-        add_row(batch->neighbours + listed, site, to_site + place * row, degree);
-        if (bonds)
-            add_row(batch->bonds + listed, site, to_bond + place * row, degree);
-        listed += (size_t)degree;
-    }
-    return listed;
-}
-
-/* Keeps, in their order, the neighbours whose word is occupied. */
-ALWAYS_INLINE size_t keep_occupied(struct leath_disorder disorder, const uint64_t *words,
-                                   uint64_t *neighbours, size_t count) {
-    size_t kept = 0;
+/* Appends, in their order, the neighbours `site + to_site[k]` for which `site + to_word[k]` is
+ * occupied, and returns the new end. */
+ALWAYS_INLINE uint64_t *append_occupied(struct leath_disorder disorder, uint64_t site,
+                                        const uint64_t *to_site, const uint64_t *to_word,
+                                        int degree, uint64_t *end) {
 #if defined(SIMD_BUILD_AVX512)
     const __m512i threshold = _mm512_set1_epi64((long long)disorder.threshold);
-    for (size_t i = 0; i < count; i += LANES_64) {
-        vu64 x = vu64_load(words + i) + disorder.salt;
+    int k = 0;
+    do {
+        __m512i neighbours = (__m512i)(site + vu64_load(to_site + k));
+        vu64 x = site + vu64_load(to_word + k) + disorder.salt;
         LEATH_MIX(x);
-        __mmask8 inside = (__mmask8)_bzhi_u32(0xFF, count - i < 8 ? (unsigned)(count - i) : 8);
+        __mmask8 inside = (__mmask8)_bzhi_u32(0xFF, (unsigned)(degree - k));
         __mmask8 open = _mm512_mask_cmplt_epu64_mask(inside, (__m512i)(x >> 1), threshold);
-        __m512i sites = (__m512i)vu64_load(neighbours + i);
-        vu64_store(neighbours + kept, (vu64)_mm512_mask_compress_epi64(sites, open, sites));
-        kept += (size_t)__builtin_popcount(open);
-    }
+        vu64_store(end, (vu64)_mm512_mask_compress_epi64(neighbours, open, neighbours));
+        end += __builtin_popcount(open);
+    } while ((k += LANES_64) < degree);
 #else
     /* Narrower vectors have no 64-bit multiplication. */
-    for (size_t i = 0; i < count; i++) {
-        bool open = leath_is_occupied(disorder, words[i]);
-        neighbours[kept] = neighbours[i];
-        kept += open;
+    for (int k = 0; k < degree; k++) {
+        *end = site + to_site[k];
+        end += leath_is_occupied(disorder, site + to_word[k]);
     }
 #endif
-    return kept;
+    return end;
+}
+
+/* Returns how many occupied neighbours it has written to `found`. */
+ALWAYS_INLINE size_t find_occupied(const struct leath_code *code, bool bonds,
+                                   struct leath_disorder disorder, const uint64_t *sites,
+                                   size_t count, uint64_t *found) {
+    const uint64_t *to_site = code->to_site, *to_word = bonds ? code->to_bond : to_site;
+    const uint64_t mask = code->place_mask, row = code->row;
+    const int *degrees = code->degree, degree = degrees[0];
+    uint64_t *end = found;
+    /* The common case, in a loop whose inner one the compiler can drop. */
+    if (!mask && degree <= LEATH_BLOCK) {
+        for (size_t i = 0; i < count; i++)
+            end = append_occupied(disorder, sites[i], to_site, to_word, degree, end);
+        return (size_t)(end - found);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t place = sites[i] & mask;
+        end = append_occupied(disorder, sites[i], to_site + place * row, to_word + place * row,
+                              degrees[place], end);
+    }
+    return (size_t)(end - found);
 }
 
 /* Appends the sites that the table lacks, and returns the new end. A slot is alive for SHELLS_KEPT
@@ -70,6 +67,9 @@ ALWAYS_INLINE size_t keep_occupied(struct leath_disorder disorder, const uint64_
 ALWAYS_INLINE uint64_t *append_new(struct leath_recent *table, int bits, uint64_t now,
                                    const uint64_t *sites, size_t count, uint64_t *end) {
     const uint64_t oldest = now - (SHELLS_KEPT - 1), mask = (UINT64_C(1) << bits) - 1;
+    /* A collision's wrong branch would otherwise keep the cache misses from overlapping. */
+    for (size_t i = 0; bits > CACHED_TABLE_BITS && i < count; i++)
+        __builtin_prefetch(&table[leath_slot(sites[i], 64 - bits)], 1);
     for (size_t i = 0; i < count; i++) {
         uint64_t site = sites[i], vacant;
         size_t slot = leath_slot(site, 64 - bits);
@@ -119,7 +119,7 @@ ALWAYS_INLINE size_t slots_needed(size_t recent, size_t most_new) {
 
 ALWAYS_INLINE size_t grow_shell(struct leath_growth *growth, bool bonds, int bits,
                                 struct leath_disorder disorder, struct leath_shell shell,
-                                size_t batch_sites, struct batch *batch) {
+                                size_t batch_sites, uint64_t *batch) {
     size_t end = shell.end;
     uint64_t now = ++growth->clock;
     for (size_t i = shell.begin; i < shell.end; i += batch_sites) {
@@ -127,11 +127,8 @@ ALWAYS_INLINE size_t grow_shell(struct leath_growth *growth, bool bonds, int bit
             reserve_sites(growth, end + BATCH);
         uint64_t *sites = growth->sites;
         size_t count = shell.end - i < batch_sites ? shell.end - i : batch_sites;
-        count = list_neighbours(growth->code, bonds, sites + i, count, batch);
-        count = keep_occupied(disorder, bonds ? batch->bonds : batch->neighbours, batch->neighbours,
-                              count);
-        end = (size_t)(append_new(growth->table, bits, now, batch->neighbours, count, sites + end) -
-                       sites);
+        count = find_occupied(growth->code, bonds, disorder, sites + i, count, batch);
+        end = (size_t)(append_new(growth->table, bits, now, batch, count, sites + end) - sites);
     }
     return end;
 }
@@ -141,7 +138,7 @@ ALWAYS_INLINE enum leath_fate grow(struct leath_growth *growth, bool bonds,
     const struct leath_code *code = growth->code;
     const size_t neighbours = (size_t)code->most_neighbours;
     const size_t batch_sites = BATCH / (unsigned)neighbours;
-    struct batch batch __attribute__((aligned(64)));
+    uint64_t batch[BATCH + LEATH_BLOCK];
     struct leath_shell shell = {0, 1, 0};
     size_t previous = 0;
     int bits = FIRST_TABLE_BITS;
@@ -165,7 +162,7 @@ ALWAYS_INLINE enum leath_fate grow(struct leath_growth *growth, bool bonds,
             bits = 64 - __builtin_clzll(slots - 1);
             restart_table(growth, bits, previous, shell.end);
         }
-        size_t end = grow_shell(growth, bonds, bits, disorder, shell, batch_sites, &batch);
+        size_t end = grow_shell(growth, bonds, bits, disorder, shell, batch_sites, batch);
         if (end == shell.end)
             return LEATH_ENDED;
         previous = shell.begin;

@@ -136,8 +136,7 @@ static void name_branch_stage(const struct hall *hall, size_t index, struct stag
     size_t family = hall_branch_family(hall, branch);
     struct buffer name = {0};
     if (family)
-        buffer_printf(&name, "alpha %s, W %s, ",
-                      text_of_number(background_alpha(hall, family)).text,
+        buffer_printf(&name, "alpha %s W %s, ", text_of_number(background_alpha(hall, family)).text,
                       text_of_number(background_width(hall, family)).text);
     buffer_printf(&name, "shift %s, step %zu", text_of_number(hall_branch_shift(hall, branch)).text,
                   step);

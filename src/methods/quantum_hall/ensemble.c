@@ -276,7 +276,7 @@ void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
     for (size_t side = 0; side < 2 * hall_first_finite(hall); side++)
         results_set(results, names[0], row * hall->bins + side * (hall->bins - 1), 0, 0);
     const struct regrid *grids[] = {&hall->t_grid, &hall->g_grid};
-    for (size_t i = 0; i < COUNT_OF(grids) && !hall->classical; i++) {
+    for (size_t i = 0; i < (hall->classical ? 0 : 2); i++) {
         size_t bins = grids[i]->bins;
         double *mass = memory_zeroed(REPLICAS * bins, sizeof *mass);
         for (size_t replica = 0; replica < REPLICAS; replica++)

@@ -30,8 +30,8 @@ static size_t settling_steps(const struct hall *hall, const struct ensemble *ens
         return SETTLING_STEPS;
     double shrink = fmin(1.1 * ensemble_irrelevant_eigenvalue(hall, ensemble, 0), SLOWEST_SHRINK);
     size_t steps = 1;
-    for (double left = shrink * shrink / (1 - shrink); left > SETTLED_PART; left *= shrink)
-        steps++;
+    for (double left = shrink * shrink / (1 - shrink); left > SETTLED_PART; steps++)
+        left *= shrink;
     return steps;
 }
 
@@ -88,7 +88,7 @@ static void create_flow_results(const struct hall *hall, size_t rows, struct res
         create_conductance_results(hall->t_grid.bins, rows, results);
     if (hall->held)
         results_reals(results, "flow_shift", SHAPE(rows));
-    for (size_t side = 0; side < 2 * hall_first_finite(hall); side++)
+    for (size_t side = 0; side < COUNT_OF(FLOW_WEIGHTS) && hall->geometric > 0; side++)
         results_reals(results, FLOW_WEIGHTS[side], SHAPE(rows));
     static const char *const per_step[] = {"flow_mean_g", "flow_mean_z", "flow_std_z", "flow_nu",
                                            "flow_change"};

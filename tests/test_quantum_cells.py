@@ -75,6 +75,12 @@ def test_terminal_sets_and_idle_bonds_change_nothing(tmp_path):
     assert "left out: 2 of them" in str(study["notes"])
 
 
+def test_the_largest_graph_of_parallel_bonds_runs(tmp_path):
+    study = run_study(tmp_path, **ONE_STEP, cell=graph(*[[0, 1], [1, 2]] * 1024), samples=1000,
+                      classical=True)
+    assert study["flow_mean_g"][1] == 1
+
+
 def test_cells_that_are_dual_to_each_other_are_held_at_mirrored_fixed_points(tmp_path):
     study, dual = (run_study(tmp_path, seed, **HALL, cell=cell, samples=2e6, steps=14, shifts=0.03)
                    for seed, cell in enumerate([DIAMOND, DUAL_DIAMOND]))

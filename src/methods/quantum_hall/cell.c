@@ -9,8 +9,15 @@
 enum { MOST_BACKGROUNDS = 256 };
 
 static struct cell *read_graph(const struct value *key, struct error *error) {
-    if (key->kind == VALUE_GROUP)
-        return cell_read(key, CELL_BOND, error);
+    if (key->kind == VALUE_GROUP) {
+        struct cell *cell = cell_read(key, CELL_BOND, error);
+        if (!cell || cell->bond_count <= MOST_SADDLES)
+            return cell;
+        value_error(error, key, "%zu saddles are too many; give at most %d", cell->bond_count,
+                    MOST_SADDLES);
+        cell_destroy(cell);
+        return NULL;
+    }
     int64_t side;
     if (value_as_integer(key, &side) && side >= 2 && side <= LARGEST_CELL)
         return cell_square_bond((size_t)side);
@@ -26,9 +33,6 @@ static bool adopt_network(struct hall *hall, const struct cell *cell, const stru
         return REFUSE(error, key,
                       "the graph cannot be drawn without crossings and with both terminals on the "
                       "outside, which the links of a quantum cell need; remove a crossing bond");
-    if (network->saddles > MOST_SADDLES)
-        return REFUSE(error, key, "%d saddles are too many; give at most %d", network->saddles,
-                      MOST_SADDLES);
     int decisive = network_decisive_saddle(network);
     if (decisive >= 0) {
         struct cell_bond bond = cell->bonds[network->bond[decisive]];

@@ -17,6 +17,7 @@ struct drawing {
     /* For the search of fragments. */
     int *arrival;  /* per vertex that is not drawn, the end by which the search came */
     int *contacts; /* the drawn vertices that a fragment touches */
+    int *partner;  /* per vertex, the other contact of the last fragment with just these two */
     int *queue, *touched_by, *searched, *votes;
 };
 
@@ -58,6 +59,7 @@ static struct drawing drawing_create(const struct cell *cell) {
         .drawn_end = table_create(vertices),
         .arrival = table_create(vertices),
         .contacts = table_create(vertices),
+        .partner = table_create(vertices),
         .queue = table_create(ends),
         .touched_by = table_create(vertices),
         .searched = table_create(ends),
@@ -80,7 +82,8 @@ static struct drawing drawing_create(const struct cell *cell) {
 static void drawing_free(struct drawing *drawing) {
     int *tables[] = {drawing->vertex, drawing->first_end,  drawing->sibling,  drawing->next,
                      drawing->face,   drawing->drawn_end,  drawing->arrival,  drawing->contacts,
-                     drawing->queue,  drawing->touched_by, drawing->searched, drawing->votes};
+                     drawing->queue,  drawing->touched_by, drawing->searched, drawing->votes,
+                     drawing->partner};
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         free(tables[i]);
 }
@@ -125,17 +128,27 @@ static void find_faces(struct drawing *drawing, struct fragment *fragment) {
         }
 }
 
+/* Many fragments may lie in parallel, and fit the same faces. */
+static bool repeats_contacts(struct drawing *drawing, struct fragment fragment) {
+    if (fragment.contacts != 2)
+        return false;
+    bool repeats = drawing->partner[drawing->contacts[1]] == drawing->contacts[0];
+    drawing->partner[drawing->contacts[1]] = drawing->contacts[0];
+    return repeats;
+}
+
 /* Its `last` is NONE if all that is left hangs on single vertices. */
 static struct fragment choose_fragment(struct drawing *drawing) {
     struct fragment chosen = {.last = NONE};
     clear(drawing->searched, drawing->ends);
     clear(drawing->touched_by, drawing->vertices);
+    clear(drawing->partner, drawing->vertices);
     for (int end = 0; end < drawing->ends; end++) {
         if (drawing->next[end] != NONE || drawing->searched[end] != NONE ||
             drawing->drawn_end[drawing->vertex[end]] == NONE)
             continue;
         struct fragment fragment = search_fragment(drawing, end);
-        if (fragment.last == NONE)
+        if (fragment.last == NONE || repeats_contacts(drawing, fragment))
             continue;
         find_faces(drawing, &fragment);
         chosen = fragment;

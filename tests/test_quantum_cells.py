@@ -195,8 +195,8 @@ def test_only_a_magnified_background_below_the_harris_bound_grows(tmp_path, read
     assert_agrees(study, "alpha_critical", 2 / 2.3329, 1e-4)
     growth = 2 ** (-alphas / 2) * (study["lambda"] if reading == "magnified" else 1)
     assert np.allclose(study["background_shift"][:, 0], 0.6 * growth[:, None] ** steps, rtol=0.01)
-    widths = study["background_std_z"][:, 0]
-    assert list(widths[:, -1] > widths[:, 5]) == [reading == "magnified", False]
+    assert list(study["background_growth"][:, 0] > 1) == [reading == "magnified", False]
+    assert study["background_growth"][0, 0] == pytest.approx(growth[0] ** 2, rel=0.05)
     assert np.all(study["background_nu_n"][:, 0, 2] > study["nu_n_g"][2])
 
 
@@ -248,7 +248,7 @@ def test_refusals(tmp_path, keys, words):
      ["nu", "nu_shift", "std_z", "mean_g"]),
     ({"geometric_disorder": 0.1, "steps": 22}, ["nu", "nu_shift", "std_z", "weight_open"]),
     ({**BACKGROUND, "background": "magnified", "steps": 8},
-     ["background_nu", "background_widening", "alpha_critical"]),
+     ["background_nu", "background_widening", "background_growth", "alpha_critical"]),
 ], ids=["large", "held", "classical", "geometric", "background"])
 def test_errors_match_the_scatter(tmp_path, keys, names):
     common = {**HALL, "bins": 256, "samples": 3e5, "shifts": 0.04, "shift_steps": 4}

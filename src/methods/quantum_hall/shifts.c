@@ -195,7 +195,7 @@ static double variance_at(const struct branches *branches, size_t step, size_t r
 static void report_background(const struct branches *branches, const struct branches *plain,
                               size_t row, struct results *results) {
     size_t steps = plain->hall->shift_steps;
-    replicas width, widening;
+    replicas width, widening, growth;
     for (size_t step = 1; step <= steps; step++) {
         for (size_t replica = 0; replica < REPLICAS; replica++)
             width[replica] = sqrt(variance_at(branches, step, replica));
@@ -204,10 +204,15 @@ static void report_background(const struct branches *branches, const struct bran
                       results);
     }
     report_growth(branches, MEAN_G, steps - 1, steps, "background_nu", row, results);
-    for (size_t replica = 0; replica < REPLICAS; replica++)
+    for (size_t replica = 0; replica < REPLICAS; replica++) {
+        double before =
+            variance_at(branches, steps - 1, replica) - variance_at(plain, steps - 1, replica);
         widening[replica] =
             variance_at(branches, steps, replica) - variance_at(plain, steps, replica);
+        growth[replica] = before != 0 ? widening[replica] / before : NAN;
+    }
     results_estimate(results, "background_widening", row, widening);
+    results_estimate(results, "background_growth", row, growth);
 }
 
 static void report_backgrounds(const struct branches *plain, const struct ensemble *base,
@@ -222,6 +227,7 @@ static void report_backgrounds(const struct branches *plain, const struct ensemb
     results_reals(results, "background_nu_n", per_step);
     results_reals(results, "background_nu", SHAPE(alphas, widths));
     results_reals(results, "background_widening", SHAPE(alphas, widths));
+    results_reals(results, "background_growth", SHAPE(alphas, widths));
     double magnification = background_magnification(hall, history), widest = 0;
     for (size_t family = 1; family <= hall->backgrounds.count; family++) {
         for (size_t step = 0; step < hall->shift_steps; step++)

@@ -143,6 +143,8 @@ const struct result_spec hall_results[] = {
      "nu from the growth of dG_n / dG_0 in the last step alone, with a background"},
     {"background_widening", "background_alpha background_width", ERROR | SHOWN,
      "Variance of z that the background adds after the last step"},
+    {"background_growth", "background_alpha background_width", ERROR | SHOWN,
+     "Factor by which that added variance grew in the last step; below 1 the background dies out"},
     {"alpha_critical", "", ERROR | SHOWN, "2 / nu, below which a magnified background grows"},
     {0},
 };

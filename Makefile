@@ -199,6 +199,4 @@ print-includes:
 clean:
 	$(RM) -r $(BUILD)
 
-$(BUILD)/obj/src/methods/registry.o: $(wildcard src/methods/*/descriptor.c)
-
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -94,7 +94,8 @@ int main(int count, char **words) {
     for (size_t c = 0; c < COUNT_OF(cores); c++) {
         printf("\n    %10d cores", cores[c]);
         for (size_t t = 0; t < COUNT_OF(threads); t++)
-            printf("%5.0f%%", 100 * efficiency((size_t)(cores[c] / threads[t]), threads[t], inputs));
+            printf("%5.0f%%",
+                   100 * efficiency((size_t)(cores[c] / threads[t]), threads[t], inputs));
     }
     putchar('\n');
     return 0;

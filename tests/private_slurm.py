@@ -74,7 +74,8 @@ class PrivateSlurm:
         # Without a second address, name look-ups fail.
         self.run("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
         self.spawn("munged", "--foreground", "--force", f"--socket={folder}/munge.sock",
-                   *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "log", "seed")))
+                   *(f"--{kind}-file={folder}/munge.{kind}" for kind
+                     in ("key", "pid", "log", "seed")))
         wait_until((folder / "munge.sock").exists, 20)
         self.spawn("slurmctld", "-D")
         self.spawn("slurmd", "-D")

@@ -20,7 +20,8 @@ def stored_fingerprints(path):
         for study in study_names(path):
             state = file["checkpoint"][study]
             sizes, tallies = list(state["groups"][()][:, 1]), state["tallies"][()].tobytes()
-            for name, (_, groups, _, checksum) in zip(state["stage_names"].asstr(), state["stages"]):
+            for name, (_, groups, _, checksum) in zip(state["stage_names"].asstr(),
+                                                      state["stages"]):
                 size, sizes = int(sum(sizes[:groups])), sizes[groups:]
                 lines.add(f"{study}\t{name}\t{checksum}\t{zlib.crc32(tallies[:size])}")
                 tallies = tallies[size:]

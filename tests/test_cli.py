@@ -82,7 +82,8 @@ def test_a_study_does_not_depend_on_the_others(tmp_path):
     for name, studies in (("alone", {"s": SMALL}), ("among", {"r": SMALL, "s": SMALL})):
         percrg("run", write_config(tmp_path / f"{name}.cfg", **studies), cwd=tmp_path)
     assert_same_bits(tmp_path / "alone.h5", tmp_path / "among.h5", ["s"])
-    assert read_study(tmp_path / "among.h5", "r")["nu"] != read_study(tmp_path / "among.h5", "s")["nu"]
+    assert read_study(tmp_path / "among.h5", "r")["nu"] != read_study(tmp_path / "among.h5",
+                                                                      "s")["nu"]
 
 
 def test_a_terminal_gets_a_bar_and_a_log_does_not(tmp_path):
@@ -105,7 +106,8 @@ def test_wasted_cores_are_warned_about(tmp_path):
     assert "--mpi=pmix" in percrg(*words, env={"SLURM_STEP_NUM_TASKS": "4"}, expect=2).stderr
     if len(os.sched_getaffinity(0)) > 1:
         bound = ["mpirun", "-np", "1", "--bind-to", "hwthread", *command(*words)]
-        done = subprocess.run(bound, env=environment(), cwd=tmp_path, capture_output=True, text=True)
+        done = subprocess.run(bound, env=environment(), cwd=tmp_path, capture_output=True,
+                              text=True)
         assert "stay idle" in done.stderr
 
 

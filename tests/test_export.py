@@ -59,7 +59,8 @@ def test_xarray_sees_named_coordinates(result):
         assert study.spanning.sel(size=16, p=0.6) == read_study(result, "spans")["spanning"][1, 1]
 
 
-@pytest.mark.parametrize("suffix, magic", [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+@pytest.mark.parametrize("suffix, magic",
+                         [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
 def test_plot_formats(result, suffix, magic, tmp_path):
     plot(result, "--format", suffix, "--study", "cell", cwd=tmp_path)
     assert (tmp_path / f"job-figures/cell-recursion.{suffix}").read_bytes().startswith(magic)

@@ -44,7 +44,8 @@ def test_fixed_point_matches_independent_programs(fixed_point):
 def test_mean_z_grows_with_its_known_transient(fixed_point):
     _, study = fixed_point
     ratios = np.array([1.380, 1.380 * 1.350])
-    assert_agrees(study, "nu_n_z", np.array([1, 2]) * np.log(2) / np.log(ratios), 2.5e-3, index=[0, 1])
+    assert_agrees(study, "nu_n_z", np.array([1, 2]) * np.log(2) / np.log(ratios), 2.5e-3,
+                  index=[0, 1])
 
 
 def test_densities_are_consistent(fixed_point):

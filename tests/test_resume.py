@@ -95,7 +95,8 @@ def test_changed_physics_is_refused_unless_fresh(finished, override, key):
 
 def test_a_changed_input_file_is_refused(finished, tmp_path):
     config, output = finished
-    later = write_config(tmp_path / "later.cfg", s={**HALL, "start": "file", "start_file": "out.h5"})
+    later = write_config(tmp_path / "later.cfg",
+                         s={**HALL, "start": "file", "start_file": "out.h5"})
     percrg("run", later, "-o", tmp_path / "later.h5")
     percrg("run", config, "-o", output, "--set", "s.steps=4")
     assert "input file has changed" in percrg("run", later, "-o", tmp_path / "later.h5",
@@ -170,7 +171,8 @@ def test_a_running_job_has_a_status_and_keeps_others_out(tmp_path):
             time.sleep(0.1)
         assert "running" in status and "time left" in status
         for options in ([], ["--fresh"]):
-            assert "another percrg" in percrg("run", config, "-o", output, *options, expect=1).stderr
+            assert "another percrg" in percrg("run", config, "-o", output, *options,
+                                              expect=1).stderr
     finally:
         process.kill()
         process.communicate()

@@ -14,7 +14,7 @@ MOST_STUDIES_DRAWN = 2
 
 
 def reductions(config):
-    """The line `# Reduced: key=value study.key=value`; a bare key is for all studies that have it."""
+    """The line `# Reduced: key=value study.key=value`; a bare key is for all that have it."""
     words = re.search(r"^# Reduced:(.*)$", config.read_text(), re.MULTILINE).group(1).split()
     studies = re.findall(r"^  (\S+) = \{\n(.*?)^  \};", percrg("check", config).stdout,
                          re.MULTILINE | re.DOTALL)

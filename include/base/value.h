@@ -15,7 +15,7 @@ struct value {
     struct value **items; /* owned */
     struct value *parent;
     char *file;
-    int line;        /* 0 on the command line */
+    int line; /* 0 on the command line */
     /* Then file and line are the enclosing group's. A method must not depend on it: workers read
      * the resolved config, which spells out every default. */
     bool is_default;

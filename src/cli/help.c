@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "methods/method.h"
+#include "table.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -11,8 +12,7 @@
 static const char USAGE[] =
     "percrg: percolation and the quantum-Hall transition, from a laptop to a cluster\n"
     "\n"
-    "  percrg run CONFIG [OPTION]...   run a job, or resume it; under mpirun or srun, on all "
-    "ranks\n"
+    "  percrg run CONFIG [OPTION]...   run or resume a job; under mpirun or srun, on all ranks\n"
     "    -o, --output FILE             the result file, instead of the config's `output`\n"
     "    --set KEY=VALUE               override a key: --set hall.samples=1e7 --set seed=2\n"
     "    --threads N                   threads per rank (default: the rank's share of the cores)\n"
@@ -24,6 +24,7 @@ static const char USAGE[] =
     "                                  (takes --set and --threads)\n"
     "  percrg status FILE              progress, rate and time left, of a running or stopped job\n"
     "  percrg show FILE [--json]       the results as value(error)\n"
+    "    --csv STUDY/NAME              one dataset as CSV, with its axes and errors\n"
     "  percrg help [METHOD | lattices]\n"
     "  percrg --version\n"
     "\n"
@@ -38,16 +39,8 @@ static const char USAGE[] =
     "\n"
     "Methods:\n";
 
-static void print_wrapped(const char *text, int indent) {
-    enum { WIDTH = 96 };
-    while (*text) {
-        size_t length = strlen(text);
-        if (length > (size_t)(WIDTH - indent))
-            for (length = (size_t)(WIDTH - indent); text[length] && text[length] != ' ';)
-                length = memchr(text, ' ', length) ? length - 1 : length + 1;
-        printf("%*s%.*s\n", indent, "", (int)length, text);
-        text += length + strspn(text + length, " ");
-    }
+static void print_indented(const char *text, int indent) {
+    print_wrapped(text, printf("%*s", indent, ""));
 }
 
 static void print_parameter(const struct parameter *parameter) {
@@ -66,13 +59,13 @@ static void print_parameter(const struct parameter *parameter) {
     if (parameter->flags & (PARAMETER_GROWS | PARAMETER_ANALYSIS))
         buffer_printf(&text, " May %s on resume.",
                       parameter->flags & PARAMETER_GROWS ? "grow" : "change");
-    print_wrapped(text.data, 6);
+    print_indented(text.data, 6);
     buffer_free(&text);
 }
 
 static void print_method(const struct method *method) {
     printf("%s\n", method->name);
-    print_wrapped(method->summary, 2);
+    print_indented(method->summary, 2);
     printf("\nKeys, with their defaults:\n");
     for (const struct parameter *parameter = method->parameters; parameter->name; parameter++)
         print_parameter(parameter);
@@ -82,7 +75,7 @@ static void print_method(const struct method *method) {
         if (*spec->axes && !text_equal(spec->axes, spec->name))
             printf(" [%s]", spec->axes);
         printf("%s\n", spec->flags & RESULT_ERROR ? ", with error" : "");
-        print_wrapped(spec->help, 6);
+        print_indented(spec->help, 6);
     }
 }
 
@@ -107,7 +100,7 @@ enum status verb_help(int count, char **words) {
         fputs(USAGE, stdout);
         for (const struct method *const *method = methods; *method; method++) {
             printf("  %s\n", (*method)->name);
-            print_wrapped((*method)->summary, 6);
+            print_indented((*method)->summary, 6);
         }
         return STATUS_FINISHED;
     }

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_ROWS = 40, MOST_COLUMNS = 8, LINE_WIDTH = 110 };
+enum { MOST_ROWS = 40, MOST_COLUMNS = 8, LINE_WIDTH = 100 };
 
 char *format_estimate(double value, double error) {
     if (!isfinite(value))
@@ -35,6 +35,16 @@ static char *format_element(const struct datasets *set, const struct dataset *da
                            errors ? dataset_number(errors, index) : 0);
 }
 
+void print_wrapped(const char *text, int column) {
+    for (bool first = true; *text; first = false) {
+        size_t length = strcspn(text, "\n"), room = (size_t)(LINE_WIDTH - column);
+        const char *space = length > room ? memrchr(text, ' ', room) : NULL;
+        length = space ? (size_t)(space - text) : length;
+        printf("%*s%.*s\n", first ? 0 : column, "", (int)length, text);
+        text += length + strspn(text + length, " \n");
+    }
+}
+
 static void print_scalar(const struct datasets *set, const struct dataset *dataset, int width) {
     char *text = format_element(set, dataset, 0);
     if (dataset->reference_source) {
@@ -43,7 +53,7 @@ static void print_scalar(const struct datasets *set, const struct dataset *datas
                known);
         free(known);
     } else {
-        printf("  %-*s  %s\n", width, dataset->name, text);
+        print_wrapped(*text ? text : "-", printf("  %-*s  ", width, dataset->name));
     }
     free(text);
 }
@@ -132,8 +142,10 @@ static void print_notes(const struct dataset *notes) {
         return;
     putchar('\n');
     for (const char *line = *(char **)notes->data; *line; line += *line == '\n') {
-        printf("  Note: %.*s\n", (int)strcspn(line, "\n"), line);
-        line += strcspn(line, "\n");
+        char *note = text_format("%.*s", (int)strcspn(line, "\n"), line);
+        print_wrapped(note, printf("  Note: "));
+        line += strlen(note);
+        free(note);
     }
 }
 
@@ -153,7 +165,8 @@ void table_print_study(const struct study_record *study) {
         else if (is_table(set, dataset))
             print_matrix(set, dataset);
         else if (dataset->shown && dataset->shape.rank && !text_equal(dataset->axes, dataset->name))
-            printf("\n  %s is too large to print; see `percrg show FILE --csv %s/%s`\n", dataset->name, study->name, dataset->name);
+            printf("\n  %s is too large to print; see `percrg show FILE --csv %s/%s`\n",
+                   dataset->name, study->name, dataset->name);
         if (dataset->shown && !dataset->shape.rank && (int)strlen(dataset->name) > width)
             width = (int)strlen(dataset->name);
     }

@@ -7,3 +7,6 @@
 char *format_estimate(double value, double error);
 
 void table_print_study(const struct study_record *study);
+
+/* Breaks lines at spaces. The cursor stands at `column`, and further lines begin there too. */
+void print_wrapped(const char *text, int column);

@@ -23,8 +23,9 @@ static struct stage_tally *run_stage(const struct job *job, const struct study *
     struct buffer input = {0};
     if (method->build_input)
         method->build_input(study->model, index, history, &input);
-    struct stage_tally *tally = stage_tally_create(stage.name, stage.chunks, stage.groups, stage.cells,
-                                                   checksum_add(0, input.data, input.size));
+    struct stage_tally *tally =
+        stage_tally_create(stage.name, stage.chunks, stage.groups, stage.cells,
+                           checksum_add(0, input.data, input.size));
     atomic_bool cancelled = false;
     struct chunk chunk = {0, random_key_create(job->seed, study->name, stage.stream), &cancelled};
     void *workspace = method->workspace_create(study->model, index, &input);
@@ -47,7 +48,8 @@ static struct stage_tally *run_stage(const struct job *job, const struct study *
 
 static void run_study(const struct job *job, const struct study *study) {
     struct error error;
-    if (study->method->load && !study->method->load(study->model, &(struct loader){read_text}, &error))
+    if (study->method->load &&
+        !study->method->load(study->model, &(struct loader){read_text}, &error))
         fatal("%s", error.message);
     size_t count = study_stage_count(study);
     struct history history = {

@@ -39,8 +39,9 @@ def row(results: Results, quantity: str, source: str, name: str, paper: str,
     study = results[source]
     value, error = ((float(np.ravel(study[name])[index]), float(np.ravel(study.error(name))[index]))
                     if study.has(name) else (math.nan, math.nan))
-    return Row(quantity, value, error, paper, known or study.references.get(name, (math.nan, 0)),
-               f"{source}/{name}", judged)
+    if known is None:
+        known = study.references.get(name, (math.nan, 0.0))
+    return Row(quantity, value, error, paper, known, f"{source}/{name}", judged)
 
 
 # Per dimension: the sweep's study; the paper's nu, beta, D and D below the threshold; the best D,
@@ -86,14 +87,16 @@ def thresholds(results: Results) -> list[Row]:
                for config in ("frontier-thresholds/", "frontier-square/")
                for source, study in results.items() if source.startswith(config)}
     return [row(results, f"{lattice}, {model}", sources[lattice, model], "pc", printed)
-            for lattice, both in THRESHOLDS.items() for model, printed in zip(("site", "bond"), both)]
+            for lattice, both in THRESHOLDS.items() for model, printed in zip(("site", "bond"),
+                                                                              both)]
 
 
 def percolation_text(results: Results) -> list[Row]:
     return [
         row(results, "Chain at p = 0.8: ξ", "paper-examples/chain", "correlation_length",
             "-1 / ln p", (-1 / math.log(0.8), 0)),
-        row(results, "Clusters in the 5 × 5 example", "paper-examples/grid", "clusters", "3", (3, 0)),
+        row(results, "Clusters in the 5 × 5 example", "paper-examples/grid", "clusters", "3",
+            (3, 0)),
         row(results, "Dimension of the hull", "frontier-square/square_site", "hull_dimension",
             "1.74(2)", (7 / 4, 0)),
         row(results, "Five-bond cell: p*", "exact-rg/bridge", "p_star", "0.5", (0.5, 0)),
@@ -114,10 +117,13 @@ def quantum_hall(results: Results) -> list[Row]:
     return [
         row(results, "ν, linearised map", hall, "nu", "2.39", nu),
         row(results, "ν, from shifts", hall, "nu_shift", "2.39", nu),
-        row(results, "Leading irrelevant exponent", hall, "irrelevant_exponent", "", (-1.321, 1e-3)),
+        row(results, "Leading irrelevant exponent", hall, "irrelevant_exponent", "",
+            (-1.321, 1e-3)),
         row(results, "Standard deviation of z", hall, "std_z", "", (2.17133, 3e-5)),
         *(row(results, f"⟨(G − ⟨G⟩)^{order}⟩", hall, "moments_g", "", known, order - 1)
-          for order, known in ((2, (0.100771, 2e-6)), (4, (0.0166669, 3e-7)), (6, (0.0031709, 1e-7)))),
-        row(results, "⟨G⟩ by the paper's procedure", "hall-paper/paper", "mean_g", "0.498", (0.5, 0),
+          for order, known in ((2, (0.100771, 2e-6)), (4, (0.0166669, 3e-7)),
+                               (6, (0.0031709, 1e-7)))),
+        row(results, "⟨G⟩ by the paper's procedure", "hall-paper/paper", "mean_g", "0.498",
+            (0.5, 0),
             judged=False),
     ]

@@ -2,6 +2,7 @@
 import base64
 import io
 from html import escape
+from typing import Any
 
 from percrg_plot.drawing import estimate
 from percrg_plot.main import figures
@@ -39,7 +40,7 @@ TABLES = (
 )
 
 # The paper's figures 7 and 9 are sketches, and compute nothing.
-FIGURES = (
+FIGURES: tuple[tuple[Any, ...], ...] = (
     ("Figure 1", "Site and bond percolation on the square lattice.",
      ("hoshen-kopelman-pictures/square_site", "clusters"),
      ("hoshen-kopelman-pictures/square_bond", "clusters")),
@@ -71,7 +72,8 @@ def table_row(row: claims.Row) -> str:
     deviation = f"{row.deviation + 0.0:+.1f}" if abs(row.deviation) >= 0.05 or row.fails else "0.0"
     cells = (row.quantity, estimate(row.value, row.error), row.paper, estimate(*row.known),
              deviation + " fails" * row.fails if row.judged else f"({deviation})")
-    return (f"<tr{' class=fails' * row.fails}>" + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
+    return (f"<tr{' class=fails' * row.fails}>"
+            + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
             + f"<td><code>{escape(row.source)}</code></td></tr>")
 
 

@@ -2,7 +2,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from .drawing import (BLUE, GREY, ORANGE, aspect_of, discs, drawing, estimate, key, level, line_width,
+from .drawing import (BLUE, GREY, ORANGE, aspect_of, discs, drawing, estimate, key, level,
+                      line_width,
                       log_family, panels, picture_panels, points, segments)
 from .study import Study
 
@@ -28,7 +29,8 @@ def hull(study: Study) -> Figure:
                np.array([study.error("width"), study.error("length")]),
                ["width", "length per unit distance"])
     if study.has("hull_dimension"):
-        axes.set_title(f"$D_h$ = {estimate(study['hull_dimension'], study.error('hull_dimension'))}")
+        axes.set_title("$D_h$ = " + estimate(study["hull_dimension"],
+                                             study.error("hull_dimension")))
     return figure
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from matplotlib import cm, colors
 from matplotlib.figure import Figure
 
-from .drawing import (BLUE, GREY, ORANGE, PALE, Axes, discs, drawing, estimate, family, key, labelled,
+from .drawing import (BLUE, GREY, ORANGE, PALE, Axes, discs, drawing, estimate, family, key,
+                      labelled,
                       line_width, log_family, panels, picture_panels, planar, segments, spacing,
                       spread)
 from .study import Array, Study

@@ -43,7 +43,8 @@ def cluster_statistics(study: Study) -> Optional[Figure]:
                              "correlation_length": r"correlation length $\xi$"})
 
 
-def at_largest_size(study: Study, name: str, axis: str, labels: tuple[str, str]) -> Optional[Figure]:
+def at_largest_size(study: Study, name: str, axis: str,
+                    labels: tuple[str, str]) -> Optional[Figure]:
     largest = int(np.argmax(study["size"]))
     if not (study[name][largest] > 0).any():
         return None

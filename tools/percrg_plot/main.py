@@ -41,7 +41,7 @@ def draw_file(path: Path, folder: Path, suffix: str, wanted: Sequence[str]) -> N
             print(target, flush=True)
             drawn = True
         if not drawn:
-            print(f"percrg-plot: {study.name}: nothing to draw from the datasets that it has so far",
+            print(f"percrg-plot: {study.name}: nothing to draw from its datasets so far",
                   file=sys.stderr)
 
 

@@ -20,7 +20,8 @@ def coarse(study: Study, axis: str, name: str, bins: int) -> tuple[Array, Array,
     def merged(values: Array) -> Array:
         return values.reshape(*values.shape[:-1], -1, factor).mean(axis=-1)
 
-    return merged(study[axis]), merged(study[name]), np.sqrt(merged(study.error(name) ** 2) / factor)
+    return merged(study[axis]), merged(study[name]), np.sqrt(merged(study.error(name) ** 2)
+                                                             / factor)
 
 
 @drawing(METHOD, "flow_p_g")
@@ -101,7 +102,8 @@ def nu_against_magnification(study: Study) -> Figure:
     figure, (axes,) = panels(("magnification $b^n$", r"$\nu_n$"))
     for marker, colour, name, label in zip(MARKERS, (BLUE, ORANGE, GREEN),
                                            ("nu_n_g", "nu_n_z", "nu_n_peak"),
-                                           (r"$\langle G\rangle$", r"$\langle z\rangle$", "the peak")):
+                                           (r"$\langle G\rangle$", r"$\langle z\rangle$",
+                                            "the peak")):
         if study.has(name):
             points(axes, study["magnification"], study[name], study.error(name), marker=marker,
                    color=colour, label=f"following {label}")

@@ -5,7 +5,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .drawing import (BLUE, GREY, ORANGE, PALE, RED, Axes, aspect_of, discs, doubling_axis, drawing,
-                      family, key, labelled, level, line_width, panels, picture_panels, planar, points,
+                      family, key, labelled, level, line_width, panels, picture_panels, planar,
+                      points,
                       segments, spacing, spread, whole_axis)
 from .study import Study
 

@@ -1,7 +1,7 @@
 """The frontier walk, end to end."""
 import numpy as np
 import pytest
-from scipy import ndimage
+from scipy import ndimage, spatial
 
 from harness import (assert_same_bits, percrg, read_study, refusal, run_study, study_names,
                      write_config)
@@ -134,6 +134,30 @@ def test_cells_of_the_user(tmp_path):
     for study, (_, _, value) in zip(studies, cases):
         assert_agrees(study, "pc", value)
         assert study["pc_error"] < 6e-4
+
+
+def random_triangulation(generator, count):
+    """The Delaunay graph of random points on a torus, each site given in a random cell."""
+    points, homes = generator.random((count, 2)), generator.integers(-1, 2, (count, 2))
+    cells = np.array([(x, y) for x in range(-2, 3) for y in range(-2, 3)])
+    triangles = spatial.Delaunay((cells[:, None] + points).reshape(-1, 2)).simplices
+    bonds = set()
+    for a, b in np.concatenate([triangles[:, pair] for pair in ([0, 1], [1, 2], [2, 0])]):
+        if not cells[a // count].any():
+            offset = cells[b // count] - homes[b % count] + homes[a % count]
+            ends = int(a % count), int(b % count)
+            bonds.add(max((*ends, *offset.tolist()), (*ends[::-1], *(-offset).tolist())))
+    assert len(bonds) == 3 * count
+    return cell(sorted(bonds), (points + homes).tolist())
+
+
+def test_random_triangulations_have_the_site_threshold_one_half(tmp_path):
+    generator = np.random.default_rng(1)
+    studies = walk_all(tmp_path, [{"lattice": random_triangulation(generator, count),
+                                   "gradient": 0.005, "samples": 2e6}
+                                  for count in (2, 3, 5, 8, 13, 40, 200)])
+    for study in studies:
+        assert_agrees(study, "pc_gradient", 0.5)
 
 
 def test_escapes_are_reported_and_leave_no_bias(tmp_path):

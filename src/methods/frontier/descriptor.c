@@ -135,7 +135,7 @@ static void stage_describe(const void *argument, size_t index, struct stage *sta
     while (total < wanted && chunks < ramp.chunks)
         total += chunk_length(ramp, chunks++);
     uint64_t length = chunk_length(ramp, chunks);
-    uint64_t more = total < wanted ? (wanted - total + length - 1) / length : 0;
+    uint64_t more = total < wanted ? (uint64_t)ceil((double)(wanted - total) / (double)length) : 0;
     snprintf(stage->name, sizeof stage->name, "gradient %s", text_of_number(slope->gradient).text);
     stage->chunks = chunks + more;
     stage->cells = WALK_TALLIES;

@@ -11,6 +11,9 @@
 /* Corrections fall as radius^-omega. The lattice's own is omega = 1, and one step more or less
  * gives omega = d_min; the range brackets these and the irrelevant fields of percolation. */
 static const struct scaling_omega OMEGA = {0.8, 1.6};
+/* Above the threshold a cluster is a compact body. Its surface corrects by 1 / radius, and a faster
+ * term of the other sign from its early growth makes the slopes overshoot their limit. */
+static const struct scaling_omega COMPACT_OMEGA = {1.5, 2.5};
 static const double POOR_FIT = 1e-3, EXACT = 1e-9;
 
 enum exponent { DIMENSION, SHORTEST_PATH, TAU };
@@ -29,11 +32,17 @@ static double slope(const struct leath_study *study, const struct leath_curves *
            log_ratio(curves->radius, mark, replica);
 }
 
-/* A second correction that the fit cannot see shows as a drift with the largest mass. This is the
+static struct scaling_fit fit_limit(const struct scaling_point *points, size_t count,
+                                    bool compact) {
+    return compact ? scaling_fit(points, count, 2, COMPACT_OMEGA)
+                   : scaling_fit(points, count, 1, OMEGA);
+}
+
+/* A further correction that the fit cannot see shows as a drift with the largest mass. This is the
  * squared shift without the last two points, beyond its noise. */
-static double drift_square(const struct scaling_point *points, size_t count,
+static double drift_square(const struct scaling_point *points, size_t count, bool compact,
                            const struct scaling_estimate *limit) {
-    struct scaling_fit shorter = scaling_limit(points, count - 2, OMEGA);
+    struct scaling_fit shorter = fit_limit(points, count - 2, compact);
     if (isnan(shorter.quality))
         return 0;
     double shift[REPLICAS];
@@ -43,7 +52,7 @@ static double drift_square(const struct scaling_point *points, size_t count,
     return fmax(0, shift[0] * shift[0] - noise * noise);
 }
 
-static void report_limit(const struct scaling_point *points, size_t count, double p,
+static void report_limit(const struct scaling_point *points, size_t count, bool compact, double p,
                          const char *name, size_t index, struct results *results) {
     const struct scaling_point *last = &points[count - 1];
     double value = last->y[0], error, systematic;
@@ -51,10 +60,10 @@ static void report_limit(const struct scaling_point *points, size_t count, doubl
         /* All clusters are alike, and only the drift is in doubt. */
         error = systematic = fabs(value - last[-1].y[0]);
     } else {
-        struct scaling_fit fit = scaling_limit(points, count, OMEGA);
+        struct scaling_fit fit = fit_limit(points, count, compact);
         struct scaling_estimate *limit = &fit.coefficient[0];
-        systematic =
-            sqrt(limit->systematic * limit->systematic + drift_square(points, count, limit));
+        systematic = sqrt(limit->systematic * limit->systematic +
+                          drift_square(points, count, compact, limit));
         limit->systematic = systematic;
         value = limit->value[0];
         error = scaling_error(limit);
@@ -78,14 +87,19 @@ static void report_exponent(const struct leath_study *study, size_t index,
         struct scaling_point *point = &points[count++];
         *point =
             (struct scaling_point){sqrt(curves->radius[mark][0] * curves->radius[mark - 1][0])};
+        point->basis[0] = point->amplitude = 1;
+        point->basis[1] = 1 / point->size;
         for (int replica = 0; replica < REPLICAS; replica++)
             point->y[replica] = slope(study, curves, exponent, mark, replica);
         results_estimate(results, local_name, index * study->mark_count + mark, point->y);
     }
     free(local_name);
-    /* Where no cluster ends, there is no distribution of sizes to have an exponent. */
-    if (count >= 3 && (exponent != TAU || points[count - 1].y[0] > 2))
-        report_limit(points, count, curves->p, NAMES[exponent], index, results);
+    if (count < 3 || (exponent == TAU && points[count - 1].y[0] <= 2))
+        return;
+    /* No cluster has ended in the last three doublings. */
+    bool compact = !study->enrichment && count > 3 &&
+                   curves->survival[count][0] == curves->survival[count - 3][0];
+    report_limit(points, count, compact, curves->p, NAMES[exponent], index, results);
 }
 
 void leath_report_exponents(const struct leath_study *study, size_t index,

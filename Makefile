@@ -13,6 +13,7 @@ MPICC ?= mpicc
 CFLAGS ?= -O2 -g
 BUILD ?= build
 PREFIX ?= /usr/local
+override PREFIX := $(PREFIX:~/%=$(HOME)/%)
 VERSION := $(shell sed -n 's/.*PERCRG_VERSION "\(.*\)"/\1/p' include/base/version.h)
 HDF5_PREFIX ?= $(or $(HDF5_DIR),$(HDF5_ROOT))
 PYTHON ?= $(shell tools/find-python scipy matplotlib)

@@ -31,15 +31,7 @@ def walk_all(folder, studies):
 
 
 def cell(bonds, sites=([0.0, 0.0],), vectors=([1.0, 0.0], [0.0, 1.0])):
-    """In config syntax, where a list of lists takes round brackets."""
-    class Rows:
-        def __init__(self, rows):
-            self.rows = rows
-
-        def __str__(self):
-            return "(" + ", ".join(str(list(row)) for row in self.rows) + ")"
-
-    return {"vectors": Rows(vectors), "sites": Rows(sites), "bonds": Rows(bonds)}
+    return {"vectors": vectors, "sites": sites, "bonds": bonds}
 
 
 def notes(study):
@@ -246,3 +238,17 @@ def test_the_defaults_give_the_threshold_and_the_exponents(tmp_path):
     assert_agrees(study, "length_exponent", 3 / 7)
     assert study["pc_error"] < 2.5e-5 and study["hull_dimension_error"] < 0.006
     assert not notes(study)
+
+
+def test_gradients_that_reach_p_1_stay_out_of_the_fit(tmp_path):
+    """Square bonds, each cut into 16."""
+    parts = 16
+    sites, bonds = [[0.0, 0.0]], []
+    for step in ([1, 0], [0, 1]):
+        line = [0, *range(len(sites), len(sites) + parts - 1)]
+        sites += [[step[0] * i / parts, step[1] * i / parts] for i in range(1, parts)]
+        bonds += [[a, b, 0, 0] for a, b in zip(line, line[1:])] + [[line[-1], 0, *step]]
+    study = walk(tmp_path, lattice=cell(bonds, sites), model="bond", samples=5e6,
+                 gradient=[0.0128, 0.0032, 0.0008, 0.0002])
+    assert "reach p = 0 or 1" in notes(study)
+    assert_agrees(study, "pc", 0.5 ** (1 / parts))

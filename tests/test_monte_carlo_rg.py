@@ -238,3 +238,9 @@ def test_limits_match_the_literature(tmp_path, lattice, model, largest, pc, nu, 
         assert_agrees(study, name, pc)
     for name in "nu", "nu_from_lambda":
         assert_agrees(study, name, nu, nu_error)
+
+
+def test_cells_within_the_reach_of_a_bond_are_refused(tmp_path):
+    lattice = {"vectors": [[1, 0], [0, 1]], "sites": [[0, 0]],
+               "bonds": [[0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 3, 0]]}
+    assert "start from b = 6" in refusal(tmp_path, method="monte-carlo-rg", lattice=lattice)

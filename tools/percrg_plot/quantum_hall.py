@@ -45,6 +45,18 @@ def flow(study: Study) -> Figure:
     return figure
 
 
+@drawing(METHOD, "flow_q_z")
+def heights(study: Study) -> Optional[Figure]:
+    """For the classical limit, which has no P(G)."""
+    if study.has("flow_p_g"):
+        return None
+    figure, (axes,) = panels(("saddle height $z$", "$Q(z)$"))
+    z, density, error = coarse(study, "z", "flow_q_z", 256)
+    shown = (density > 1e-3 * np.nanmax(density)).any(axis=0)
+    family(axes, z[shown], density[:, shown], error[:, shown], labelled("n", study["step"]))
+    return figure
+
+
 @drawing(METHOD, "p_g", "q_z")
 def fixed_point(study: Study) -> Figure:
     figure, (left, right) = panels((G, "$P_c(G)$"), ("$z$", "$Q_c(z)$"))

@@ -24,13 +24,15 @@ struct corrections {
  * g^(4/7). Both alone cancel between the two sides; these are their products. */
 static const struct corrections THRESHOLD = {
     6, {6.0 / 7, 1, 8.0 / 7, 9.0 / 7, 10.0 / 7, 12.0 / 7}, 0.1};
-/* Of 1 / width, in the logarithms of width and length: the same small quantities, squared or not.
- */
-static const struct corrections SHAPE_OF_HULL = {4, {1, 1.5, 1.75, 2}, 0.5};
+/* Of 1 / width, in the logarithms of width and length: an even grid, which knows nothing of the
+ * exponents that are measured. */
+static const struct corrections SHAPE_OF_HULL = {4, {1, 4.0 / 3, 5.0 / 3, 2}, 0.5};
 
 static const double POOR_FIT = 0.001, WIDER_PRIOR = 1.5, MOST_WIDENINGS = 12;
 /* Steeper gradients leave a frontier so narrow that no series in them means anything. */
 static const double STEEPEST_FITTED = 0.03;
+/* Nor does it hold where p = 0 or 1 lies within this many widths of the frontier. */
+static const double LEAST_CLEARANCE = 2;
 
 /* y = c[0] (+ c[1] x, with two free terms) + sum_k a_k small^power_k; the last c is sought. */
 struct problem {
@@ -144,7 +146,9 @@ static void report_limit(const struct limit *limit, const char *const names[4],
 }
 
 static bool is_fitted(const struct frontier_curves *curves, size_t stage) {
-    return curves->slopes[stage].gradient <= STEEPEST_FITTED &&
+    double gradient = curves->slopes[stage].gradient, p = curves->occupied_fraction[stage].at[0];
+    return gradient <= STEEPEST_FITTED &&
+           fmin(p, 1 - p) > LEAST_CLEARANCE * gradient * curves->width[stage].at[0] &&
            curves->walks[stage] >= LEAST_FITTED_WALKS;
 }
 
@@ -167,8 +171,8 @@ void frontier_fit_threshold(const struct frontier_curves *curves, struct results
     }
     if (problem.points < curves->count)
         results_note(results,
-                     "%zu of the gradients stay out of the fits: they are steeper than %g, or have "
-                     "too few samples for %d walks.",
+                     "%zu of the gradients stay out of the fits: they are steeper than %g, let the "
+                     "frontier reach p = 0 or 1, or have too few samples for %d walks.",
                      curves->count - problem.points, STEEPEST_FITTED, LEAST_FITTED_WALKS);
     if (problem.points == 1)
         results_note(results, "With one gradient, pc is not extrapolated: its error allows for the "

@@ -33,7 +33,8 @@ const struct result_spec frontier_results[] = {
     {"pc_gradient", "gradient", ERROR | SHOWN,
      "The paper's estimate (N_o p_co + N_e p_ce) / (N_o + N_e)"},
     {"occupied_fraction", "gradient", ERROR | SHOWN,
-     "N_o / (N_o + N_e): the same expectation as the paper's estimate, with less noise"},
+     "N_o / (N_o + N_e): less noisy than the paper's estimate, and equal to it on average unless "
+     "the frontier reaches p = 0 or 1"},
     {"width", "gradient", ERROR | SHOWN,
      "Standard deviation of the frontier's height, in units of sqrt(area per site)"},
     {"length", "gradient", ERROR | SHOWN, "N_o + N_e per unit of distance along the frontier"},

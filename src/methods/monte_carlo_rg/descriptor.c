@@ -67,6 +67,10 @@ static bool check_cells(const struct mcrg *mcrg, struct error *error) {
         return REFUSE(error, p ? p : samples,
                       "it would be ignored without cells; blocking takes blocking_%s",
                       p ? "p" : "samples");
+    if (cells->count && mcrg->cells[0] < 2 * mcrg->lattice->reach)
+        return REFUSE(error, cells,
+                      "bonds reach %d cells, so the faces of b = %.0f overlap; start from b = %d",
+                      mcrg->lattice->reach, mcrg->cells[0], 2 * mcrg->lattice->reach);
     for (size_t i = 0; !mcrg->walks && i < mcrg->cell_count; i++)
         if (box_element_length(mcrg->lattice, mcrg->model, mcrg->cells[i]) > BOX_MOST_ELEMENTS)
             return REFUSE(error, cells,

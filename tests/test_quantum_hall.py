@@ -127,6 +127,31 @@ def test_too_few_steps_are_said_plainly(tmp_path):
     assert "nu_shift" not in study
 
 
+@pytest.mark.parametrize("keys", [{"start_z": 16, "steps": 80},
+                                  {"start": "value", "start_z": 12, "steps": 60}])
+def test_a_far_start_does_not_settle_on_the_way(keys, tmp_path):
+    study = run_study(tmp_path, **HALL, **keys, samples=2e5, bins=512, t_bins=20, shifts=[])
+    assert study["converged"] == 1
+    assert_agrees(study, "nu", 2.3329, 3e-4)
+
+
+@pytest.mark.parametrize("keys, words", [
+    ({"start": "value", "start_z": 20, "steps": 12}, "has not converged"),
+    ({"geometric_disorder": 0.19, "steps": 70}, "has not converged"),
+    ({"bins": 16}, "use more bins"), ({"z_max": 4}, "outermost bins"),
+    ({"shifts": 0.02, "shift_steps": 1}, "transient")])
+def test_doubtful_results_carry_a_note(keys, words, tmp_path):
+    small = {**HALL, "samples": 1e5, "bins": 512, "t_bins": 20, "shifts": []}
+    assert words in run_study(tmp_path, **{**small, **keys})["notes"]
+
+
+def test_errors_stay_sane_when_nearly_all_heights_are_infinite(tmp_path):
+    study = run_study(tmp_path, **HALL, samples=1e5, bins=512, t_bins=20, shifts=[],
+                      geometric_disorder=0.22, steps=70)
+    assert np.nanmax(study["flow_weight_open_error"]) < 0.01
+    assert_agrees(study, "lambda", 13 / 8 * (1 - 2 * 0.22))
+
+
 def test_start_from_an_earlier_result(fixed_point, tmp_path):
     path, earlier = fixed_point
     study = run_study(tmp_path, **HALL, samples=1e6, steps=1, shifts=[], bins=4096, z_max=24,

@@ -88,9 +88,20 @@ struct ensemble *ensemble_of_start(const struct hall *hall) {
     return ensemble;
 }
 
+/* With nearly all mass in the edge bins, the higher powers of u hardly differ from the first two,
+ * and the noise in their map would swamp the rest. */
+static struct regression usable_part(const struct hall *hall, const struct ensemble *ensemble,
+                                     struct regression regression) {
+    bool at_edges = ensemble->mass[0] + ensemble->mass[hall->bins - 1] > 0.8;
+    for (int a = 2; at_edges && a < POWERS; a++)
+        for (int b = 0; b < POWERS; b++)
+            regression.in_in[a][b] = regression.in_in[b][a] = 0;
+    return regression;
+}
+
 /* The deviation of each replica's moments that the step inherits from its input. */
-static void inherited_deviations(const struct ensemble *ensemble, double deviations[][POWERS]) {
-    const struct regression *map = &ensemble->full[0];
+static void inherited_deviations(const struct regression *map, const struct ensemble *ensemble,
+                                 double deviations[][POWERS]) {
     double weights[REPLICAS][POWERS];
     for (size_t replica = 0; replica < REPLICAS; replica++)
         for (int b = 0; b < POWERS; b++)
@@ -117,8 +128,10 @@ static void inherit_noise(const struct hall *hall, struct ensemble *ensemble) {
             spread.in_in[i / POWERS][i % POWERS] +=
                 whole[bin] * basis[bin][i / POWERS] * basis[bin][i % POWERS];
     }
-    inherited_deviations(ensemble, weights);
-    covariance_solve(((const struct regression *)&spread)->in_in, REPLICAS, weights);
+    const struct regression map = usable_part(hall, ensemble, ensemble->full[0]);
+    const struct regression usable_spread = usable_part(hall, ensemble, spread);
+    inherited_deviations(&map, ensemble, weights);
+    covariance_solve(usable_spread.in_in, REPLICAS, weights);
     for (size_t replica = 1; replica < REPLICAS; replica++)
         for (size_t bin = 0; bin < hall->bins; bin++) {
             if (whole[bin] == 0)
@@ -288,7 +301,7 @@ void ensemble_report(const struct hall *hall, const struct ensemble *ensemble,
 }
 
 bool ensemble_is_all_infinite(const struct hall *hall, const struct ensemble *ensemble) {
-    return hall->geometric > 0 && ensemble->mass[0] + ensemble->mass[hall->bins - 1] > 0.999;
+    return hall->geometric > 0 && ensemble->mass[0] + ensemble->mass[hall->bins - 1] > 0.95;
 }
 
 /* Without duality, even and odd functions mix. On z = -inf and +inf, all odd ones are the same. */

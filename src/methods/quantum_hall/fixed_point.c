@@ -91,6 +91,21 @@ static void report_exponents(const struct hall *hall, const struct ensemble *fix
     report_comparisons(hall, results);
 }
 
+static void warn_about_histogram(const struct hall *hall, const struct ensemble *fixed_point,
+                                 struct results *results) {
+    const double widest_bin = 0.25, most_at_edges = 1e-4;
+    size_t first = hall_first_finite(hall);
+    double at_edges = fixed_point->mass[first] + fixed_point->mass[hall->bins - 1 - first];
+    if (hall_bin_width(hall) > widest_bin)
+        results_note(results, "Bins %.2g wide in z bias the results; use more bins.",
+                     hall_bin_width(hall));
+    if (at_edges > most_at_edges)
+        results_note(results,
+                     "A share of %.2g lies in the outermost bins of z, which biases the moments of "
+                     "z and may bias nu. If z_max is below 40, raise it.",
+                     at_edges);
+}
+
 void report_fixed_point(const struct hall *hall, const struct ensemble *fixed_point,
                         struct results *results) {
     static const char *const densities[] = {"q_z", "p_t", "p_g"};
@@ -104,5 +119,6 @@ void report_fixed_point(const struct hall *hall, const struct ensemble *fixed_po
     ensemble_report_infinite(hall, fixed_point, weights, 0, results);
     report_moments_of_g(hall, fixed_point, results);
     report_moments_of_z(hall, fixed_point, results);
+    warn_about_histogram(hall, fixed_point, results);
     report_exponents(hall, fixed_point, results);
 }

@@ -9,7 +9,7 @@
 /* A step equals the one before if no moment moves by more than this many standard errors. For five
  * saddles, what is left of the transient then shrinks by 0.4 a step, so two more are left out: that
  * brings it down to SETTLED_PART of the last change. */
-static const double SAME_WITHIN = 3, SETTLED_PART = 0.11, SLOWEST_SHRINK = 0.9;
+static const double SAME_WITHIN = 3, SETTLED_PART = 0.11, SLOW_EIGENVALUE = 0.8;
 enum { SETTLING_STEPS = 2 };
 /* Without symmetrising, the flow has left the fixed point when the mean of z passes this part of
  * its standard deviation, and has run away when G is within this of 0 or 1. */
@@ -21,20 +21,39 @@ struct plateau {
     struct ensemble *mean;
     size_t settled, first, last; /* steps; 0 for none yet */
     size_t settling;
-    bool left;
+    bool slow, left;
 };
 
-/* Other cells measure their own rate. The margin is for the tails of z, which settle last. */
-static size_t settling_steps(const struct hall *hall, const struct ensemble *ensemble) {
-    if (!hall->plan)
-        return SETTLING_STEPS;
-    double shrink = fmin(1.1 * ensemble_irrelevant_eigenvalue(hall, ensemble, 0), SLOWEST_SHRINK);
-    size_t steps = 1;
-    for (double left = shrink * shrink / (1 - shrink); left > SETTLED_PART; steps++)
+/* Five saddles near their fixed point have a known rate; other flows measure their own. The margin
+ * is for the tails of z, which settle last. */
+static void plateau_settle(const struct hall *hall, struct plateau *plateau, size_t step,
+                           const struct ensemble *ensemble) {
+    double eigenvalue = ensemble_irrelevant_eigenvalue(hall, ensemble, 0);
+    plateau->settled = step;
+    plateau->settling = SETTLING_STEPS;
+    plateau->slow = eigenvalue > SLOW_EIGENVALUE;
+    if (!hall->plan && !plateau->slow)
+        return;
+    double shrink = fmin(plateau->slow ? 0.4 + 0.6 * eigenvalue : 1.1 * eigenvalue, 0.995);
+    plateau->settling = 1;
+    for (double left = shrink * shrink / (1 - shrink); left > SETTLED_PART; plateau->settling++)
         left *= shrink;
-    return steps;
 }
 
+/* The error of a step's mean of u^power, had its samples been independent and its input exact. */
+static double own_noise(const struct hall *hall, const struct ensemble *ensemble, int power) {
+    double mean = ensemble->moments[0][power - 1], variance = 0;
+    for (size_t bin = 0; bin < hall->bins; bin++) {
+        double z = hall_bin_centre(hall, bin), u = z / sqrt(z * z + BASIS_SCALE * BASIS_SCALE);
+        double value = u;
+        for (int factor = 1; factor < power; factor++)
+            value *= u;
+        variance += ensemble->mass[bin] * (value - mean) * (value - mean);
+    }
+    return sqrt(variance / (double)hall->samples);
+}
+
+/* Far from the fixed point the inherited noise can grow so large that it would hide any change. */
 static double largest_change(const struct hall *hall, double before[REPLICAS][POWERS],
                              const struct ensemble *after) {
     double largest = 0;
@@ -42,7 +61,8 @@ static double largest_change(const struct hall *hall, double before[REPLICAS][PO
         double change[REPLICAS];
         for (size_t replica = 0; replica < REPLICAS; replica++)
             change[replica] = after->moments[replica][power - 1] - before[replica][power - 1];
-        largest = fmax(largest, fabs(change[0]) / jackknife_error(change));
+        double noise = fmin(jackknife_error(change), 2 * own_noise(hall, after, power));
+        largest = fmax(largest, fabs(change[0]) / fmax(noise, 1e-12));
     }
     return largest;
 }
@@ -50,13 +70,14 @@ static double largest_change(const struct hall *hall, double before[REPLICAS][PO
 /* Until the flow settles, the latest centred step stands in for the fixed point. */
 static void plateau_update(const struct hall *hall, struct plateau *plateau, size_t step,
                            const struct ensemble *ensemble, double change, bool centred) {
-    plateau->left |= plateau->settled && !centred;
+    bool moves_again = plateau->settled && change > 2 * SAME_WITHIN;
+    if (moves_again && (hall->symmetrize || hall->held))
+        plateau->settled = 0;
+    plateau->left |= plateau->settled && (!centred || moves_again);
     if (plateau->left || (plateau->mean && !centred))
         return;
-    if (!plateau->settled && centred && change < SAME_WITHIN) {
-        plateau->settled = step;
-        plateau->settling = settling_steps(hall, ensemble);
-    }
+    if (!plateau->settled && centred && change < SAME_WITHIN)
+        plateau_settle(hall, plateau, step, ensemble);
     if (plateau->settled && step > plateau->settled + plateau->settling) {
         ensemble_average_in(hall, plateau->mean, step - plateau->first, ensemble);
     } else {
@@ -131,17 +152,20 @@ static struct step_summary report_step(const struct hall *hall, const struct ens
 
 static void report_plateau(const struct hall *hall, const struct plateau *plateau, size_t steps,
                            double last_mean_g, struct results *results) {
-    results_integer(results, "converged", plateau->settled != 0);
+    /* In a slow flow, two steps can look alike while the fixed point is still far. */
+    bool settling = plateau->last < plateau->settled + plateau->settling;
+    bool converged = plateau->settled && !(plateau->slow && settling);
+    results_integer(results, "converged", converged);
     results_integer(results, "first_averaged_step", (int64_t)plateau->first);
     results_integer(results, "last_averaged_step", (int64_t)plateau->last);
-    if (!plateau->settled)
+    if (!converged)
         results_note(results,
                      "The flow has not converged in %zu step%s: the results are those of step %zu, "
                      "and their errors leave out its distance from the fixed point. %s",
                      steps, steps == 1 ? "" : "s", plateau->last,
                      plateau->last == steps ? "Raise steps and run again."
                                             : "Start nearer to it, or symmetrize.");
-    else if (plateau->last < plateau->settled + plateau->settling && !plateau->left)
+    else if (settling && !plateau->left)
         results_note(results,
                      "The flow has only just converged, and may be off by about an error bar. "
                      "Raise steps to %zu or more and run again.",

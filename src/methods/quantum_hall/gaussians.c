@@ -1,6 +1,6 @@
 /* The paper's description of P(t) by three Gaussians: an unweighted fit on FIT_BINS bins. P(t)
- * rises all the way to t = 1, where a free centre would run off to infinity, so the centres of the
- * two terms that make that rise are held at 1. */
+ * rises all the way to t = 1, and free centres would move beyond it into a nearly flat valley of
+ * the fit. So those of the two terms that make the rise are held at 1. */
 #include "analysis.h"
 
 #include "base/memory.h"

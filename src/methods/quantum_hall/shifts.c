@@ -167,8 +167,12 @@ static void report_late_growth(const struct branches *branches, struct results *
     size_t from = 0, to = hall->shift_steps;
     while (hall->plan && to > 1 && farthest_at(branches, to) > LINEAR_RANGE)
         to--;
-    for (double size = 1; size < TRANSIENT_MAGNIFICATION && from + 1 < to; from++)
+    double size = 1;
+    for (; size < TRANSIENT_MAGNIFICATION && from + 1 < to; from++)
         size *= hall->scale;
+    if (size < TRANSIENT_MAGNIFICATION)
+        results_note(results, "The shifted flows are too short for nu_shift to leave out their "
+                              "transient; use more shift_steps, with shifts small enough.");
     report_growth(branches, MEAN_G, from, to, "nu_shift", 0, results);
     if (to < hall->shift_steps)
         results_note(

@@ -29,7 +29,7 @@ const struct parameter hall_parameters[] = {
     {"start_width", PARAMETER_REAL, "2.2", 1e-3, 40, .help = "The Gaussian's standard deviation."},
     {"start_file", PARAMETER_TEXT, .flags = PARAMETER_OPTIONAL,
      .help = "An earlier result, as \"file.h5:/study\", or as \"file.h5\" for a study of this "
-             "one's name."},
+             "one's name. Its weight at infinite z, if any, is left out."},
     {"bins", PARAMETER_INTEGER, "8192", 16, 65536,
      .help = "Bins of the histogram in z; an even number."},
     {"z_max", PARAMETER_REAL, "32", 4, 40,

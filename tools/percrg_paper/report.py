@@ -36,7 +36,7 @@ TABLES = (
     ("The quantum-Hall transition", claims.quantum_hall,
      "The best known values are those of separate programs for the same five-saddle cell. Its "
      "exponent is 2.333, not the paper's 2.39; docs/methods/quantum-hall-rg.md gives the evidence. "
-     "The paper's bins in t break the symmetry that makes ⟨G⟩ = 1/2, so that row is not judged."),
+     "The paper's procedure drifts away from ⟨G⟩ = 1/2, so that row is not judged."),
 )
 
 # The paper's figures 7 and 9 are sketches, and compute nothing.

@@ -29,7 +29,7 @@ static size_t stage_count(const void *model) {
 
 static double sweep_seconds(const struct sweep_study *study, int size) {
     struct torus_counts counts = torus_count(study->lattice, study->model, size);
-    double out_of_cache = counts.sites > 0x1p17 ? 1.5 : 1;
+    double out_of_cache = counts.sites > 0x1p24 ? 6 : counts.sites > 0x1p17 ? 2 : 1;
     if (study->length > 0)
         return 60e-9 * counts.sites * out_of_cache;
     double neighbours = 2.0 * study->lattice->bond_count / study->lattice->site_count;

@@ -101,7 +101,9 @@ units: all $(UNIT_TESTS)
 
 programs: units $(BENCH_PROGRAMS)
 
-PYTEST = PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
+# A file's tests share their fixtures, so each file stays in one process.
+SPREAD = $(shell $(PYTHON) -c 'import xdist; print("-n auto --maxprocesses 8 --dist loadfile")' 2>/dev/null)
+PYTEST = PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(SPREAD) $(PYTEST_FLAGS)
 
 test: units
 	$(PYTEST) -m "not slow and not slurm and not aarch64"
@@ -129,7 +131,7 @@ test-aarch64: all $(ARM_LIBS)
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" units
-	PERCRG_BUILD=$(abspath $(BUILD)/sanitize) $(PYTHON) -m pytest $(PYTEST_FLAGS) -m sanitize
+	PERCRG_BUILD=$(abspath $(BUILD)/sanitize) $(PYTHON) -m pytest $(SPREAD) $(PYTEST_FLAGS) -m sanitize
 
 TIDY_FLAGS = -std=c11 -fopenmp $(INCLUDES) -Isrc \
              $(patsubst -I%,-isystem %,$(shell $(MPICC) --showme:compile 2>/dev/null))

@@ -335,3 +335,12 @@ def test_the_dimension_above_and_below_the_threshold(tmp_path):
         below = grow(tmp_path, lattice=lattice, enrichment=True, samples=300000, max_sites=128)
         assert_agrees(below, "fractal_dimension", animals, index=0, sigmas=3)
         assert below["fractal_dimension_error"][0] < 0.06
+
+
+def test_what_cannot_be_measured_is_not_reported(tmp_path):
+    chain = run_study(tmp_path, method="leath", lattice="chain", p=0.99999, max_sites=64,
+                      samples=1000)
+    assert np.isnan(chain["mean_size"][0]) and np.isfinite(chain["fractal_dimension"][0])
+    compact = run_study(tmp_path, method="leath", p=0.75, max_sites=4096, samples=100)
+    assert np.isnan(compact["shortest_path_exponent"][0]) and "compact" in compact["notes"]
+    assert "threshold" in refusal(tmp_path, method="leath", enrichment=True, growth_p=0.95)

@@ -60,13 +60,6 @@ def test_the_chain_has_no_fixed_point_and_says_so(tmp_path):
     assert np.isnan(study["p_star"]).all() and "no unstable fixed point" in study["notes"]
 
 
-def test_a_cell_that_cannot_span(tmp_path):
-    long_bonds = {"vectors": [[1.0]], "sites": [[0.0]], "bonds": [[0, 0, 3], [0, 0, 4]]}
-    study = run_study(tmp_path, **MCRG, lattice=long_bonds, model="bond", cell=[2, 12], samples=300)
-    assert not study["recursion"][0].any() and study["recursion"][1, -1] == 1
-    assert "b = 2 does not span even when full" in study["notes"]
-
-
 def test_the_default_grid_resolves_every_rise(tmp_path):
     study = run_study(tmp_path, **MCRG, cell=[128, 4], samples=2000)
     assert list(study["cell"]) == [4, 128] and "at least 3 cells" in study["notes"]

@@ -188,3 +188,10 @@ def test_errors_match_the_scatter(tmp_path, keys, place):
         ratio = scatter_ratio(studies, name)
         print(f"{name}: scatter / error = {ratio:.2f}")
         assert 0.35 < ratio < 1.4, name
+
+
+def test_a_long_chain_wraps_only_when_full(tmp_path):
+    p = np.array([0.999999, 0.99999975])
+    study = run_study(tmp_path, method="newman-ziff", lattice="chain", size=10 ** 6, samples=2,
+                      p=list(p))
+    assert np.allclose(study["wrapping"][0], p ** 10 ** 6, atol=1e-6)

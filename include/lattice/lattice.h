@@ -79,6 +79,8 @@ void lattice_destroy(struct lattice *lattice);
 /* The Cartesian position of a site in the cell with the given `dimension` coordinates. */
 void lattice_position(const struct lattice *lattice, const int64_t *cell, int site,
                       double *position);
+/* From a site to the site `to` of the cell that lies `offset` further on. */
+double lattice_square_distance(const struct lattice *lattice, int from, int to, const int *offset);
 /* The volume of a cell. */
 double lattice_volume(const struct lattice *lattice);
 

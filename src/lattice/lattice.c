@@ -121,3 +121,16 @@ struct lattice *lattice_create(const struct value *parameters, struct error *err
     }
     return lattice;
 }
+
+double lattice_square_distance(const struct lattice *lattice, int from, int to, const int *offset) {
+    int64_t cell[LATTICE_MAX_DIMENSION] = {0};
+    double end[LATTICE_MAX_DIMENSION], square = 0;
+    for (int axis = 0; axis < lattice->dimension; axis++)
+        cell[axis] = offset[axis];
+    lattice_position(lattice, cell, to, end);
+    for (int axis = 0; axis < lattice->dimension; axis++) {
+        double step = end[axis] - lattice->sites[from].position[axis];
+        square += step * step;
+    }
+    return square;
+}

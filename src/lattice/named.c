@@ -70,16 +70,7 @@ static struct lattice *create_hypercubic(const char *name, int dimension) {
 }
 
 static bool has_unit_length(const struct lattice *lattice, const struct lattice_bond *bond) {
-    int64_t cell[LATTICE_MAX_DIMENSION];
-    double end[LATTICE_MAX_DIMENSION], square = 0;
-    for (int axis = 0; axis < LATTICE_MAX_DIMENSION; axis++)
-        cell[axis] = bond->offset[axis];
-    lattice_position(lattice, cell, bond->to, end);
-    for (int axis = 0; axis < lattice->dimension; axis++) {
-        double step = end[axis] - lattice->sites[bond->from].position[axis];
-        square += step * step;
-    }
-    return fabs(square - 1) < 1e-9;
+    return fabs(lattice_square_distance(lattice, bond->from, bond->to, bond->offset) - 1) < 1e-9;
 }
 
 /* Offsets count up in balanced ternary from zero, which meets one of each pair ±offset. */

@@ -3,19 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-static double square_distance(const struct lattice *lattice, int from, int to, const int *offset) {
-    int64_t cell[HK_AXES];
-    double end[HK_AXES], square = 0;
-    for (int axis = 0; axis < HK_AXES; axis++)
-        cell[axis] = offset[axis];
-    lattice_position(lattice, cell, to, end);
-    for (int axis = 0; axis < lattice->dimension; axis++) {
-        double step = end[axis] - lattice->sites[from].position[axis];
-        square += step * step;
-    }
-    return square;
-}
-
 struct hk_grid hk_grid_make(const struct lattice *lattice, enum lattice_model model, bool periodic,
                             const int64_t *sides) {
     int dimension = lattice->dimension, dummy = dimension == 1;
@@ -28,7 +15,7 @@ struct hk_grid hk_grid_make(const struct lattice *lattice, enum lattice_model mo
     double squares = 0;
     for (int i = 0; i < lattice->bond_count; i++) {
         const struct lattice_bond *bond = &lattice->bonds[i];
-        squares += square_distance(lattice, bond->from, bond->to, bond->offset);
+        squares += lattice_square_distance(lattice, bond->from, bond->to, bond->offset);
         if (abs(bond->offset[dimension - 1]) > grid.depth)
             grid.depth = abs(bond->offset[dimension - 1]);
     }
@@ -68,7 +55,7 @@ double hk_grid_diameter(const struct hk_grid *grid) {
     const struct lattice *lattice = grid->lattice;
     double farthest = 0, sum = 0;
     for (int site = 1; site < lattice->site_count; site++)
-        farthest = fmax(farthest, square_distance(lattice, 0, site, (int[HK_AXES]){0}));
+        farthest = fmax(farthest, lattice_square_distance(lattice, 0, site, (int[HK_AXES]){0}));
     for (int k = 0; k < grid->axes; k++)
         for (int axis = 0; axis < grid->axes; axis++)
             sum += (double)grid->extent[k] * fabs(grid->vectors[k][axis]);

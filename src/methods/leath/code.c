@@ -18,19 +18,10 @@ static uint64_t in_every_field(const struct leath_code *code, uint64_t value) {
 
 static double longest_bond(const struct lattice *lattice) {
     double longest = 0;
-    for (int i = 0; i < lattice->bond_count; i++) {
-        const struct lattice_bond *bond = &lattice->bonds[i];
-        int64_t cell[LATTICE_MAX_DIMENSION];
-        double end[LATTICE_MAX_DIMENSION], square = 0;
-        for (int axis = 0; axis < LATTICE_MAX_DIMENSION; axis++)
-            cell[axis] = bond->offset[axis];
-        lattice_position(lattice, cell, bond->to, end);
-        for (int axis = 0; axis < lattice->dimension; axis++) {
-            double along = end[axis] - lattice->sites[bond->from].position[axis];
-            square += along * along;
-        }
-        longest = fmax(longest, sqrt(square));
-    }
+    for (const struct lattice_bond *bond = lattice->bonds;
+         bond < lattice->bonds + lattice->bond_count; bond++)
+        longest = fmax(longest,
+                       sqrt(lattice_square_distance(lattice, bond->from, bond->to, bond->offset)));
     return longest;
 }
 

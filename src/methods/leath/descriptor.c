@@ -92,7 +92,7 @@ static bool read_enrichment(struct leath_study *study, struct error *error) {
         return REFUSE(error, parameter_value(parameters, "enrichment"),
                       "this lattice's threshold is not known; give growth_p, about 0.8 times your "
                       "estimate of it");
-    if (given && highest > given->real)
+    if (given && (highest > given->real || given->real > known_threshold(study)))
         return REFUSE(error, given, "it must lie between p = %g and the threshold", highest);
     return true;
 }

@@ -56,9 +56,10 @@ static void report_limit(const struct scaling_point *points, size_t count, bool 
                          const char *name, size_t index, struct results *results) {
     const struct scaling_point *last = &points[count - 1];
     double value = last->y[0], error, systematic;
-    if (jackknife_error(last->y) < EXACT) {
-        /* All clusters are alike, and only the drift is in doubt. */
-        error = systematic = fabs(value - last[-1].y[0]);
+    if (jackknife_error(last->y) < EXACT || jackknife_error(last[-2].y) < EXACT) {
+        /* All clusters are alike, and only the drift is in doubt: what a term in 1 / radius still
+         * has to go. */
+        error = systematic = fabs(value - last[-1].y[0]) / (last->size / last[-1].size - 1);
     } else {
         struct scaling_fit fit = fit_limit(points, count, compact);
         struct scaling_estimate *limit = &fit.coefficient[0];
@@ -99,7 +100,15 @@ static void report_exponent(const struct leath_study *study, size_t index,
     /* No cluster has ended in the last three doublings. */
     bool compact = !study->enrichment && count > 3 &&
                    curves->survival[count][0] == curves->survival[count - 3][0];
+    if (compact && exponent == SHORTEST_PATH)
+        return;
     report_limit(points, count, compact, curves->p, NAMES[exponent], index, results);
+    if (compact && exponent == DIMENSION)
+        results_note(results,
+                     "At p = %g the clusters are compact. Their slopes approach the limits slowly: "
+                     "fractal_dimension can be off by several errors unless max_sites is large, "
+                     "and shortest_path_exponent is left out.",
+                     curves->p);
 }
 
 void leath_report_exponents(const struct leath_study *study, size_t index,

@@ -94,7 +94,9 @@ static void report_means(const struct leath_study *study, const struct leath_dat
         first_cut++;
     if (first_cut < bins) {
         size_t near = leath_bin(study, study->edges[first_cut] / 4 + 1);
-        if (!(weighed_square(study, data, 0, near) <= jackknife_error(squares) / 2))
+        /* In one dimension, a cluster that is cut off is finite unless p = 1. */
+        if ((study->code.dimension == 1 && study->p[data->index] < 1) ||
+            !(weighed_square(study, data, 0, near) <= jackknife_error(squares) / 2))
             return;
     }
     report_share(data, mass, "mean_size", data->index, results);

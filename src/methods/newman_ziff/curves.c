@@ -16,6 +16,9 @@ struct window curves_window(const struct sweep_study *study, const struct histor
     while (last > first && !wraps[last])
         last--;
     free(wraps);
+    /* A chain wraps with its very last elements: a step, which must not be interpolated. */
+    if (study->lattice->dimension == 1 && first == count - 1)
+        return (struct window){marks[last] - 1, marks[last]};
     return (struct window){marks[first - 1], marks[last]};
 }
 

@@ -12,7 +12,7 @@ static const double MOST_ELEMENTS = 2e9, MOST_PICTURE_SITES = 0x1p22;
 enum { DEFAULT_SIZE_COUNT = 5 };
 static const int DEFAULT_SIZES[LATTICE_MAX_DIMENSION][DEFAULT_SIZE_COUNT] = {
     {8, 16, 32, 64, 128}, {8, 16, 32, 64, 128}, {6, 8, 12, 16, 24}, {4, 6, 8, 10, 12},
-    {4, 5, 6, 7, 8},      {3, 4, 5, 6, 7},      {2, 3, 4, 5, 6},
+    {5, 6, 7, 8, 10},     {6, 7, 8, 9, 10},     {2, 3, 4, 5, 6},
 };
 
 static bool read_potential(struct sweep_study *study, struct error *error) {

@@ -1,5 +1,6 @@
 """Running the same command again: more work, changed physics, and files that are not right."""
 import random
+import re
 import shutil
 import time
 
@@ -184,18 +185,21 @@ def test_a_running_job_has_a_status_and_keeps_others_out(tmp_path):
 
 @pytest.mark.parametrize("fixture", sorted(ROOT.glob("tests/formats/*.h5")), ids=lambda p: p.stem)
 def test_files_of_every_format_version_open_and_resume(fixture, tmp_path):
-    output, config = tmp_path / "out.h5", tmp_path / "job.cfg"
+    output, direct, config = tmp_path / "out.h5", tmp_path / "direct.h5", tmp_path / "job.cfg"
     shutil.copy(fixture, output)
     with h5py.File(output) as file:
         config.write_text(file.attrs["config"])
         drawn_before = file["runs/samples"][()].sum()
+        finished = [name for name in file["checkpoint"] if file[name].attrs["complete"]]
     assert all(name in percrg("show", output).stdout for name in study_names(output))
-    unfinished = "stopped" in percrg("status", output).stdout
     percrg("run", config, "-o", output)
-    if unfinished:
-        percrg("run", config, "-o", tmp_path / "direct.h5")
-        assert_same_bits(output, tmp_path / "direct.h5")
-        assert drawn_before + last_run(output, "samples") == pytest.approx(
-            last_run(tmp_path / "direct.h5", "samples"))
-    else:
-        assert output.read_bytes() == fixture.read_bytes()
+    assert_same_bits(output, fixture, finished)
+
+    # Without `datasets`, every study is analysed again from its stored tallies.
+    config.write_text(re.sub(r"datasets = .*?;", "", config.read_text()))
+    for path in (output, direct):
+        percrg("run", config, "-o", path)
+    assert_same_bits(output, direct)
+    with h5py.File(output) as file:
+        assert 0 < drawn_before <= file["runs/samples"][()].sum() == pytest.approx(
+            last_run(direct, "samples"))

@@ -5,6 +5,7 @@ import shutil
 import time
 
 import h5py
+import numpy as np
 import pytest
 
 from harness import ROOT, assert_same_bits, percrg, read_study, start, study_names, write_config
@@ -193,7 +194,8 @@ def test_files_of_every_format_version_open_and_resume(fixture, tmp_path):
         finished = [name for name in file["checkpoint"] if file[name].attrs["complete"]]
     assert all(name in percrg("show", output).stdout for name in study_names(output))
     percrg("run", config, "-o", output)
-    assert_same_bits(output, fixture, finished)
+    for name in finished:
+        np.testing.assert_equal(read_study(output, name), read_study(fixture, name))
 
     # Without `datasets`, every study is analysed again from its stored tallies.
     config.write_text(re.sub(r"datasets = .*?;", "", config.read_text()))

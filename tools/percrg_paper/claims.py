@@ -7,7 +7,7 @@ import numpy as np
 
 from .runs import Results
 
-# Among some ninety comparisons, chance passes this once in a hundred reports or less.
+# Among some sixty comparisons, chance passes this in about one report in a hundred.
 SIGNIFICANT = 4.0
 
 Known = tuple[float, float]

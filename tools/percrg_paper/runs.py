@@ -12,7 +12,7 @@ DIVISORS = {
     "paper-examples": 1, "hoshen-kopelman-pictures": 1, "leath-pictures": 1, "frontier-pictures": 1,
     "monte-carlo-rg-pictures": 1, "newman-ziff-pictures": 1, "exact-rg": 1, "hall-paper": 1,
     "hall": 5, "frontier-thresholds": 20, "frontier-square": 40, "exponents": 5,
-    "high-dimensions": 10, "leath-critical": 10, "leath-below": 10, "leath-above": 4,
+    "high-dimensions": 10, "leath-critical": 10, "leath-below": 10, "leath-above": 1,
     "monte-carlo-rg": 20, "high-field": 5,
 }
 

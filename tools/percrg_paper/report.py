@@ -12,14 +12,14 @@ from .runs import Results
 
 STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
-       max-width: 64rem; margin: 2rem auto; padding: 0 1rem; }
+       max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #bbb; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100%; }
 th, td { padding: .2rem .7rem; text-align: left; white-space: nowrap; }
 tbody tr:nth-child(odd) { background: #f3f5f7; }
 td:nth-child(5), th:nth-child(5) { text-align: right; }
-code { font-size: .8em; color: #555; }
+code { font-size: .75em; color: #555; white-space: normal; overflow-wrap: anywhere; }
 .fails { color: #b3400a; font-weight: bold; }
 figure { margin: 2rem 0; }
 img { max-width: 100%; max-height: 44rem; vertical-align: top; }
@@ -29,7 +29,7 @@ figcaption { margin-bottom: .5rem; }
 TABLES = (
     ("Table 1: critical exponents", claims.exponents,
      "ν and β are from Newman-Ziff sweeps, and D from Leath growth. In six dimensions the power "
-     "laws carry logarithms that the fits leave out, so those rows are shown but not judged."),
+     "laws carry logarithms that the fits leave out, and the lattices are too small to fix them, so those rows are not judged."),
     ("Table 2: thresholds of the planar lattices", claims.thresholds,
      "From the frontier walk, extrapolated to zero gradient."),
     ("Percolation: the numbers in the text", claims.percolation_text, ""),

@@ -107,7 +107,7 @@ def family(axes: Axes, x: Array, y: Array, error: Array, labels: Sequence[str]) 
         order = order[np.isfinite(y[row][order])]
         curve = (x[row][order], y[row][order], error[row][order])
         style = {"color": shade(place, len(rows)), "label": labels[row]}
-        if len(order) > 60:
+        if np.shape(y)[1] > 60:
             band(axes, *curve, **style)
         else:
             points(axes, *curve, marker=MARKERS[place % len(MARKERS)], **style)
@@ -139,10 +139,12 @@ def estimate(value: float, error: float) -> str:
     """2.33291(14)"""
     if not np.isfinite(value):
         return "-"
-    if not 1e-14 < error < 10:
+    if not error > 1e-14:
         return f"{value:.7g}"
+    if error >= 0.995:
+        return f"{value:.1f} ± {error:.1f}"
     digits = 1 - int(np.floor(np.log10(error / 0.995)))
-    return f"{value:.{max(digits, 0)}f}({error * 10 ** max(digits, 0):.0f})"
+    return f"{value:.{digits}f}({error * 10 ** digits:.0f})"
 
 
 def level(axes: Axes, study: Study, name: str, label: str) -> None:

@@ -54,7 +54,7 @@ HEADERS := $(wildcard include/*/*.h src/*/*.h src/*/*/*.h tests/*/*.h bench/*.h)
 scripts_for = $(shell grep -lsE '^.!.*$(1)' tools/* tests/*.sh jobs/* .ci/run)
 
 .PHONY: all print-includes programs units test test-slow test-slurm test-aarch64 test-sanitize lint format bench demo clean
-.PHONY: paper paper-full reference install uninstall dist
+.PHONY: sanitized paper paper-full reference install uninstall dist
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -129,8 +129,10 @@ test-aarch64: all $(ARM_LIBS)
 	$(PYTEST) -m aarch64
 
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-test-sanitize:
+sanitized:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" units
+
+test-sanitize: sanitized
 	PERCRG_BUILD=$(abspath $(BUILD)/sanitize) $(PYTHON) -m pytest $(SPREAD) $(PYTEST_FLAGS) -m sanitize
 
 TIDY_FLAGS = -std=c11 -fopenmp $(INCLUDES) -Isrc \

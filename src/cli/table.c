@@ -61,9 +61,10 @@ static void print_scalar(const struct datasets *set, const struct dataset *datas
 /* Prints and frees a grid of cells whose first column labels the rows, in pieces that fit. */
 static void print_grid(char **cells, size_t rows, size_t columns) {
     int *widths = memory_zeroed(columns, sizeof *widths);
-    for (size_t i = 0; i < rows * columns; i++)
-        if ((int)strlen(cells[i]) > widths[i % columns])
-            widths[i % columns] = (int)strlen(cells[i]);
+    for (size_t column = 0; column < columns; column++)
+        for (size_t row = 0; row < rows; row++)
+            if ((int)strlen(cells[row * columns + column]) > widths[column])
+                widths[column] = (int)strlen(cells[row * columns + column]);
     for (size_t first = 1, end = 1; first < columns; first = end) {
         for (int used = widths[0];
              end < columns && (end == first || used + widths[end] < LINE_WIDTH);)
@@ -112,6 +113,13 @@ static void print_vectors(const struct datasets *set, size_t first) {
     free(members);
 }
 
+static char *format_label(const struct datasets *set, const struct dataset *axis, size_t index) {
+    char *value = format_element(set, axis, index),
+         *label = text_format("%s = %s", axis->name, value);
+    free(value);
+    return label;
+}
+
 /* The shorter axis runs across. */
 static void print_matrix(const struct datasets *set, const struct dataset *dataset) {
     const size_t *extent = dataset->shape.extent;
@@ -120,19 +128,15 @@ static void print_matrix(const struct datasets *set, const struct dataset *datas
     const struct dataset *labels = datasets_find_axis(set, dataset, down);
     size_t rows = 1 + extent[down], columns = 1 + extent[across];
     char **cells = memory_zeroed(rows * columns, sizeof *cells);
-    for (size_t i = 0; i < rows * columns; i++) {
-        size_t row = i / columns - 1, column = i % columns - 1;
-        if (i == 0) {
-            cells[i] = text_copy(dataset->name);
-        } else if (i < columns || i % columns == 0) {
-            const struct dataset *axis = i < columns ? heads : labels;
-            char *label = format_element(set, axis, i < columns ? column : row);
-            cells[i] = text_format("%s = %s", axis->name, label);
-            free(label);
-        } else {
-            cells[i] = format_element(set, dataset,
-                                      across ? row * extent[1] + column : column * extent[1] + row);
-        }
+    cells[0] = text_copy(dataset->name);
+    for (size_t column = 0; column < extent[across]; column++)
+        cells[1 + column] = format_label(set, heads, column);
+    for (size_t row = 0; row < extent[down]; row++) {
+        char **line = cells + (1 + row) * columns;
+        line[0] = format_label(set, labels, row);
+        for (size_t column = 0; column < extent[across]; column++)
+            line[1 + column] = format_element(
+                set, dataset, across ? row * extent[1] + column : column * extent[1] + row);
     }
     print_grid(cells, rows, columns);
 }

@@ -55,7 +55,7 @@ static void hand_free(struct hand *hand) {
 }
 
 static void hand_prepare(struct hand *hand, const struct assignment *assignment) {
-    if (hand->serial == assignment->serial)
+    if (hand->method && hand->serial == assignment->serial)
         return;
     hand_free(hand);
     hand->serial = assignment->serial;

@@ -95,8 +95,6 @@ static bool finish_receive(struct message *message) {
     return false;
 }
 
-// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
-
 bool wire_receive(struct message *message) {
     do
         if (finish_receive(message))
@@ -105,6 +103,8 @@ bool wire_receive(struct message *message) {
     wire_idle();
     return false;
 }
+
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 double wire_silence_limit(void) {
     const char *text = getenv("PERCRG_SILENCE");

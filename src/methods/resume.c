@@ -81,7 +81,7 @@ static bool check_study(const struct job *job, const struct study *study,
                         const struct datasets *before, const struct datasets *now, const char *path,
                         struct error *error) {
     const struct datasets *both[] = {now, before};
-    for (size_t side = 0; side < COUNT_OF(both); side++)
+    for (size_t side = 0; side < 2; side++)
         for (size_t i = 0; i < both[side]->count; i++) {
             const char *key = both[side]->items[i]->name;
             if (!check_key(job, study, key, setting(before, key), setting(now, key), path, error))

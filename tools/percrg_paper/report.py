@@ -29,7 +29,8 @@ figcaption { margin-bottom: .5rem; }
 TABLES = (
     ("Table 1: critical exponents", claims.exponents,
      "ν and β are from Newman-Ziff sweeps, and D from Leath growth. In six dimensions the power "
-     "laws carry logarithms that the fits leave out, and the lattices are too small to fix them, so those rows are not judged."),
+     "laws carry logarithms that the fits leave out, and the lattices are too small to fix them, "
+     "so those rows are not judged."),
     ("Table 2: thresholds of the planar lattices", claims.thresholds,
      "From the frontier walk, extrapolated to zero gradient."),
     ("Percolation: the numbers in the text", claims.percolation_text, ""),

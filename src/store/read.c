@@ -8,18 +8,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool has_signature(int descriptor) {
+bool store_is_hdf5(const char *path) {
     static const char signature[] = "\211HDF\r\n\032\n";
     char start[sizeof signature - 1];
-    return pread(descriptor, start, sizeof start, 0) == (ssize_t)sizeof start &&
-           memcmp(start, signature, sizeof start) == 0;
-}
-
-bool store_is_hdf5(const char *path) {
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    bool is_hdf5 = descriptor >= 0 && has_signature(descriptor);
-    if (descriptor >= 0)
-        close(descriptor);
+    if (descriptor < 0)
+        return false;
+    bool is_hdf5 = pread(descriptor, start, sizeof start, 0) == (ssize_t)sizeof start &&
+                   memcmp(start, signature, sizeof start) == 0;
+    close(descriptor);
     return is_hdf5;
 }
 

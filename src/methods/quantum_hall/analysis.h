@@ -3,6 +3,13 @@
 
 #include "hall.h"
 
+#include <math.h>
+
+/* The variable whose powers are the basis functions. */
+static inline double basis_u(double z) {
+    return z / sqrt(z * z + BASIS_SCALE * BASIS_SCALE);
+}
+
 /* The powers of u that serve a cell that is not self-dual; more would only add rounding errors. */
 enum { MIXED_POWERS = 6 };
 

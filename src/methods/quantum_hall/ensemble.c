@@ -32,8 +32,7 @@ typedef double basis_row[POWERS];
 static basis_row *basis_create(const struct hall *hall, double offset) {
     basis_row *basis = memory_zeroed(hall->bins, sizeof *basis);
     for (size_t bin = 0; bin < hall->bins; bin++) {
-        double z = hall_bin_centre(hall, bin) + offset;
-        double u = z / sqrt(z * z + BASIS_SCALE * BASIS_SCALE);
+        double u = basis_u(hall_bin_centre(hall, bin) + offset);
         for (int a = 0; a < POWERS; a++)
             basis[bin][a] = a ? basis[bin][a - 1] * u : u;
     }

@@ -44,8 +44,7 @@ static void plateau_settle(const struct hall *hall, struct plateau *plateau, siz
 static double own_noise(const struct hall *hall, const struct ensemble *ensemble, int power) {
     double mean = ensemble->moments[0][power - 1], variance = 0;
     for (size_t bin = 0; bin < hall->bins; bin++) {
-        double z = hall_bin_centre(hall, bin), u = z / sqrt(z * z + BASIS_SCALE * BASIS_SCALE);
-        double value = u;
+        double u = basis_u(hall_bin_centre(hall, bin)), value = u;
         for (int factor = 1; factor < power; factor++)
             value *= u;
         variance += ensemble->mass[bin] * (value - mean) * (value - mean);

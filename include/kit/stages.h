@@ -65,6 +65,9 @@ struct stage {
     /* If not 0: only so much of the name says what is measured. The rest says how that is cut into
      * chunks, and tallies that differ in it alone can be pooled. */
     size_t subject_length;
+    /* Raised when a released stage draws other numbers for the same seed; 1. Its name, input,
+     * chunks and tally must keep their meaning, as a resumed study mixes the revisions. */
+    unsigned revision;
     size_t need_count;
     const struct stage **needs; /* see stage_needs */
 };

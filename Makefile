@@ -2,7 +2,7 @@
 # make test       unit and end-to-end tests; also test-slow, -slurm, -mpich, -aarch64 and -sanitize
 # make lint       formatting and static checks; `make format` mends the formatting
 # make calibrate  every estimator against known truths, on awkward lattices; METHODS=name picks some
-# make bench      speed beside baselines; BENCH=name picks one
+# make bench      speed beside baselines; BENCH=name picks some, AGAINST=commit adds that build
 # make demo       the main job through mpirun
 # make paper      the paper's tables and figures as a report; paper-full at full precision
 # make install    under PREFIX (/usr/local) and DESTDIR; also uninstall and dist
@@ -202,8 +202,16 @@ lint: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(C_FILES))
 format:
 	@clang-format -i $(C_FILES) $(HEADERS)
 
-bench: all $(BUILD)/percrg-sleep $(BENCH_PROGRAMS)
-	PERCRG_BUILD=$(abspath $(BUILD)) $(PYTHON) -m bench $(BENCH)
+RIVAL = $(if $(AGAINST),$(BUILD)/rivals/$(or $(shell git rev-parse -q --verify --short=12 '$(AGAINST)^{commit}'), \
+        $(error AGAINST=$(AGAINST) is not a commit of this checkout))/build)
+$(BUILD)/rivals/%/build/percrg:
+	@mkdir -p $(BUILD)/rivals/$*
+	git archive $* | tar -xC $(BUILD)/rivals/$*
+	$(MAKE) -C $(BUILD)/rivals/$* BUILD=build AGAINST= build/percrg
+
+bench: all $(BUILD)/percrg-sleep $(BENCH_PROGRAMS) $(RIVAL:%=%/percrg)
+	PERCRG_BUILD=$(abspath $(BUILD)) PERCRG_RIVAL=$(abspath $(RIVAL)) PERCRG_ROUNDS=$(ROUNDS) \
+	    $(PYTHON) -m bench $(BENCH)
 
 calibrate: all
 	PERCRG_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests $(PYTHON) -m calibration $(BUILD)/$@ $(METHODS)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from .measure import BUILD, report, time_command, time_function, time_study
+from .contest import function, race, study
+from .measure import time_study
 
 RANDOM = np.random.default_rng(1)
 THRESHOLD = 0.3116  # of the cubic lattice
@@ -34,11 +35,10 @@ def compare(label: str, path: Path, volume: Any, steps: int) -> None:
         return np.bincount(ndimage.label(np.load(path), structure)[0].ravel())
 
     np.save(path, volume)
-    peer = time_function(scipy, repeats=2) / volume.size
-    own = time_study(f'method = "hoshen-kopelman"; input = "{path}"; datasets = ["sizes"]; '
-                     f"neighbours = {(6, 18, 26)[steps - 1]};", repeats=2).cpu / volume.size
-    report(f"{label}: NumPy and SciPy", peer, "voxel")
-    report(f"{label}: percrg", own, "voxel", peer)
+    keys = (f'method = "hoshen-kopelman"; input = "{path}"; datasets = ["sizes"]; '
+            f"neighbours = {(6, 18, 26)[steps - 1]};")
+    race(label, "voxel", {"percrg": study(keys, volume.size)},
+         ("NumPy and SciPy", function(scipy, volume.size)))
 
 
 def memory(folder: Path, side: int) -> None:
@@ -47,13 +47,10 @@ def memory(folder: Path, side: int) -> None:
     with open(folder / "large.raw", "wb") as file:
         for _ in range(side // len(slabs)):
             slabs.tofile(file)
-    (folder / "large.cfg").write_text(
-        'studies = { s = { method = "hoshen-kopelman"; input = "large.raw"; '
-        f'shape = [{side}, {side}, {side}]; datasets = ["clusters", "spanning", "n_s"]; }}; }};\n')
-    timing = time_command(["time", "-f", "%M", "-o", folder / "peak", BUILD / "percrg", "run",
-                           folder / "large.cfg", "-o", folder / "large.h5"])
-    peak = int((folder / "peak").read_text()) * 1024 / 1e6
-    report(f"raw {side}^3, statistics alone, in {peak:.0f} MB", timing.cpu / side ** 3, "voxel")
+    timing = time_study(f'method = "hoshen-kopelman"; input = "{folder}/large.raw"; '
+                        f'shape = {[side] * 3}; datasets = ["clusters", "spanning", "n_s"];')
+    print(f"  raw {side}^3, statistics alone: {timing.cpu / side ** 3 * 1e9:.1f} ns/voxel, in "
+          f"{timing.megabytes:.0f} MB")
 
 
 def run() -> None:

@@ -1,7 +1,8 @@
 """whole runs of the network's strip, beside textbook C with OpenBLAS's QR; and finite networks."""
 import os
 
-from .measure import report, time_program, time_study
+from .contest import program, race, study
+from .measure import time_program
 
 # Size, layers of the textbook's run, layers of percrg's.
 STRIPS = [(8, 200000, 1e7), (32, 20000, 1e6), (64, 5000, 2.6e5), (128, 1200, 2.6e5)]
@@ -14,14 +15,12 @@ def run() -> None:
     hidden = {name: os.environ.pop(name) for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
               if name in os.environ}
     for size, few, many in STRIPS:
-        textbook = time_program("strip_textbook", size, few)
-        baseline = textbook.cpu / (2 * few)
-        report(f"strip, N = {size}: textbook ({textbook.output.split()[1]})", baseline, "column")
-        timing = time_study(f'method = "chalker-coddington"; size = {size}; samples = {many};',
-                            repeats=2 if size > 64 else 3)
-        report(f"strip, N = {size}: percrg", timing.cpu / (2 * many), "column", baseline)
+        kernel = time_program("strip_textbook", size, 16).output.split()[1]
+        keys = f'method = "chalker-coddington"; size = {size}; samples = {many};'
+        race(f"strip, N = {size}", "column", {"percrg": study(keys, 2 * many)},
+             (f"textbook ({kernel})", program("strip_textbook", size, few, units=2 * few)))
     os.environ.update(hidden)
     for geometry, size, networks in FINITE:
-        timing = time_study(f'method = "chalker-coddington"; geometry = "{geometry}"; '
-                            f"size = {size}; samples = {networks};", repeats=1)
-        report(f"{geometry}, size {size}", timing.cpu / networks, "network")
+        keys = (f'method = "chalker-coddington"; geometry = "{geometry}"; size = {size}; '
+                f"samples = {networks};")
+        race(f"{geometry}, size {size}", "network", {"percrg": study(keys, networks)})

@@ -84,7 +84,7 @@ def stated(keys: str) -> tuple[float, float]:
 
 def compare(keys: str) -> None:
     seconds, megabytes = stated(keys)
-    timing = measure.time_study(keys, repeats=1)
+    timing = measure.time_study(keys)
     label = re.sub(r"\[[^]]{20,}]", lambda found: f"[{found[0].count(',') + 1} values]", keys)
     print(f"  {seconds:6.1f} s {timing.cpu:6.1f} s {megabytes:6.0f} MB {timing.megabytes:6.0f} MB"
           f"   {label}", flush=True)

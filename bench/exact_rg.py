@@ -2,7 +2,7 @@
 from collections import defaultdict
 from functools import lru_cache
 
-from .measure import time_function, time_study
+from .contest import function, race, study
 
 LEFT = 1  # the label of all sites that are joined to the first column
 
@@ -31,10 +31,7 @@ def textbook_polynomial(b: int) -> int:
 
 
 def run() -> None:
-    b = 10
-    baseline = time_function(lambda: textbook_polynomial(b), repeats=1)
-    print(f"  {f'site {b} x {b}, Python with big integers':<52}{baseline:10.2f} s", flush=True)
-    for model, size in (("site", b), ("site", 11), ("bond", 8)):
-        seconds = time_study(f'method = "exact-rg"; model = "{model}"; cell = {size};').cpu
-        ratio = f"{baseline / seconds:18.2f} x" if size == b else ""
-        print(f"  {f'{model} {size} x {size}, percrg':<52}{seconds:10.2f} s{ratio}", flush=True)
+    python = ("Python with big integers", function(lambda: textbook_polynomial(10), 1))
+    for model, b in (("site", 10), ("site", 11), ("bond", 8)):
+        keys = f'method = "exact-rg"; model = "{model}"; cell = {b};'
+        race(f"{model} {b} x {b}", "", {"percrg": study(keys, 1)}, python if b == 10 else None)

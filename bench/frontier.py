@@ -1,22 +1,21 @@
 """whole runs of the frontier walk, transients included, beside a textbook walk in C."""
-from bench import measure
+from .contest import Entry, program, race, study
 
 TEXTBOOK_SITES, SITES = 2 * 10**7, 2 * 10**8
 
 
-def seconds_per_site(keys: str, path: str = "") -> float:
-    timing = measure.time_study(f'method = "frontier"; samples = {SITES}; {keys}', repeats=2,
-                                env={"PERCRG_SIMD": path})
-    return timing.cpu / timing.run["samples"]
+def walk(keys: str, path: str = "") -> Entry:
+    return study(f'method = "frontier"; samples = {SITES}; {keys}', path=path)
 
 
 def run() -> None:
     for gradient in (0.002, 0.0002):
-        textbook = measure.time_program("frontier_textbook", gradient, TEXTBOOK_SITES, repeats=2)
-        baseline, keys = textbook.cpu / TEXTBOOK_SITES, f"gradient = {gradient};"
-        measure.report(f"textbook, square site, gradient {gradient}", baseline, "site")
-        measure.report("percrg, widest path", seconds_per_site(keys), "site", baseline)
+        keys = f"gradient = {gradient};"
+        entries = {"percrg": walk(keys)}
         if gradient == 0.002:
-            measure.report("percrg, generic", seconds_per_site(keys, "generic"), "site", baseline)
-    keys = 'gradient = 0.002; lattice = "4.6.12"; model = "bond";'
-    measure.report("percrg, 4.6.12 bond, gradient 0.002", seconds_per_site(keys), "bond")
+            entries["percrg, generic"] = walk(keys, "generic")
+        race(f"square sites, gradient {gradient}", "site", entries,
+             ("textbook", program("frontier_textbook", gradient, TEXTBOOK_SITES,
+                                  units=TEXTBOOK_SITES)))
+    race("4.6.12 bonds, gradient 0.002", "bond",
+         {"percrg": walk('gradient = 0.002; lattice = "4.6.12"; model = "bond";')})

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from .measure import report, time_function, time_study
+from .contest import Contestant, Entry, function, race, study
 
 RANDOM = np.random.default_rng(1)
 SQUARE, CUBIC = 0.592746, 0.311608
@@ -20,7 +20,7 @@ def occupy(p: float, *shape: int) -> Any:
     return (RANDOM.random(shape, dtype=np.float32) < p).view(np.uint8)
 
 
-def opencv(side: int) -> float:
+def opencv(side: int) -> Contestant:
     def with_bincount() -> Any:
         labels = cv2.connectedComponents(occupy(SQUARE, side, side), connectivity=4)[1]
         return np.bincount(np.bincount(labels.ravel())[1:])
@@ -30,35 +30,31 @@ def opencv(side: int) -> float:
         return np.bincount(stats[1:, cv2.CC_STAT_AREA])
 
     cv2.setNumThreads(1)
-    return min(time_function(way, repeats=2) for way in (with_bincount, with_stats)) / side ** 2
+    return lambda: min(function(way, side ** 2)() for way in (with_bincount, with_stats))
 
 
-def scipy(side: int) -> float:
+def scipy(side: int) -> Contestant:
     def label() -> Any:
         labels = ndimage.label(occupy(CUBIC, side, side, side))[0]
         return np.bincount(np.bincount(labels.ravel())[1:])
 
-    return time_function(label, repeats=2) / side ** 3
+    return function(label, side ** 3)
 
 
-def percrg(keys: str, sites: int, samples: int) -> float:
-    study = f'method = "hoshen-kopelman"; samples = {samples}; {keys}'
-    return time_study(study, repeats=2).cpu / (sites * samples)
+def percrg(keys: str, sites: int, samples: int) -> dict[str, Entry]:
+    return {"percrg": study(f'method = "hoshen-kopelman"; samples = {samples}; {keys}',
+                            sites * samples)}
 
 
 def run() -> None:
     for side, samples in ((4096, 20), (512, 1000)):
-        peer = opencv(side)
-        report(f"square {side}^2: NumPy and OpenCV", peer, "site")
-        report(f"square {side}^2: percrg", percrg(f"size = {side};", side ** 2, samples), "site",
-               peer)
+        race(f"square {side}^2", "site", percrg(f"size = {side};", side ** 2, samples),
+             ("NumPy and OpenCV", opencv(side)))
     for side, samples in ((256, 12), (64, 600)):
-        peer = scipy(side)
-        report(f"cubic {side}^3: NumPy and SciPy", peer, "site")
-        report(f"cubic {side}^3: percrg",
-               percrg(f'lattice = "cubic"; size = {side};', side ** 3, samples), "site", peer)
+        race(f"cubic {side}^3", "site",
+             percrg(f'lattice = "cubic"; size = {side};', side ** 3, samples),
+             ("NumPy and SciPy", scipy(side)))
     for label, keys, samples in (("square, periodic", 'boundary = "periodic";', 150),
                                  ("square bonds", 'model = "bond";', 80),
-                                 ("triangular, general path", 'lattice = "triangular";', 40)):
-        report(f"{label}, 1024^2: percrg", percrg(f"size = 1024; {keys}", 1024 ** 2, samples),
-               "site")
+                                 ("triangular", 'lattice = "triangular";', 40)):
+        race(f"{label}, 1024^2", "site", percrg(f"size = 1024; {keys}", 1024 ** 2, samples))

@@ -1,5 +1,6 @@
 """Leath growth, per site of a cluster, against a textbook queue in a box"""
-from .measure import report, time_program, time_study
+from .contest import program, race, study
+from .measure import time_program
 
 # Label, dimension, side of the textbook's box, p, max_sites, clusters.
 CASES = [
@@ -12,14 +13,11 @@ CASES = [
 
 def run() -> None:
     for label, dimension, side, p, max_sites, clusters in CASES:
-        textbook = time_program("leath_textbook", dimension, side, p, max_sites, clusters,
-                                repeats=2)
-        sites = int(textbook.output.split()[0])
-        baseline = textbook.cpu / sites
-        report(f"{label}: textbook", baseline, "site")
+        words = (dimension, side, p, max_sites, clusters)
+        # Both grow from the same distribution, so the textbook's mean size serves.
+        sites = int(time_program("leath_textbook", *words).output.split()[0])
         keys = (f'method = "leath"; lattice = "hypercubic"; dimension = {dimension}; p = {p}; '
                 f"max_sites = {max_sites}; samples = {3 * clusters}; score_samples = 0;")
-        for name, more in ("percrg", "correlation = false;"), ("percrg with g(r)", ""):
-            # Both grow from the same distribution, so the textbook's mean size serves.
-            seconds = time_study(keys + more, repeats=2).cpu / (3 * sites)
-            report(f"{label}: {name}", seconds, "site", baseline)
+        race(label, "site", {"percrg": study(keys + "correlation = false;", 3 * sites),
+                             "percrg with g(r)": study(keys, 3 * sites)},
+             ("textbook", program("leath_textbook", *words, units=sites)))

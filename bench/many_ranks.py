@@ -28,7 +28,7 @@ def measure_costs() -> tuple[Costs, float]:
 
 def modelled(ranks: int, threads: int, chunks: int, chunk_seconds: float, costs: Costs) -> float:
     return float(measure.time_program("efficiency_model", ranks, threads, STEPS, chunks,
-                                      chunk_seconds, *astuple(costs), repeats=1).output)
+                                      chunk_seconds, *astuple(costs)).output)
 
 
 def report_model(costs: Costs, sample_seconds: float) -> None:
@@ -51,7 +51,7 @@ def check_model(costs: Costs) -> None:
     ranks, chunks, seconds = 256, 5200, 0.25
     real = measure.time_study(
         f'method = "sleep"; steps = {STEPS}; chunks = {chunks}; seconds = {seconds}; '
-        "entries = 8192;", ranks=ranks, repeats=1, program="percrg-sleep").run["seconds"]
+        "entries = 8192;", ranks=ranks, program="percrg-sleep").run["seconds"]
     predicted = modelled(ranks, 1, chunks, seconds, costs)
     print(f"  {ranks} ranks, {STEPS} steps of {chunks} chunks of {seconds} s: ideal "
           f"{STEPS * chunks * seconds / ranks:.2f} s, model {predicted:.2f} s, real "

@@ -1,13 +1,13 @@
-"""Timing. Costs per core are processor time, the least of a few repeats."""
+"""The time and memory of one run."""
 import os
 import re
 import resource
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Callable, Optional, Sequence
+from typing import Optional, Sequence
 
 import h5py
 
@@ -21,6 +21,11 @@ class Timing:
     output: str
     run: dict[str, float]  # the numbers under /runs
     megabytes: float = 0.0  # the peak resident size
+    results: dict[str, float] = field(default_factory=dict)  # the study's single numbers
+
+
+class Refused(RuntimeError):
+    """A command has failed."""
 
 
 def processor() -> str:
@@ -39,51 +44,34 @@ def time_command(words: Sequence[object], env: Optional[dict[str, str]] = None) 
                               env={**os.environ, **(env or {})}, capture_output=True, text=True,
                               stdin=subprocess.DEVNULL)
         if done.returncode:
-            raise RuntimeError(f"{words[0]} failed:\n{done.stderr}")
+            raise Refused(f"{words[0]} failed:\n{done.stderr}")
         return Timing(time.perf_counter() - wall, children() - cpu, done.stdout, {},
                       float(peak.read()) * 1024 / 1e6)
 
 
-def time_study(keys: str, threads: int = 1, ranks: int = 0, repeats: int = 3,
-               options: Sequence[str] = (), env: Optional[dict[str, str]] = None,
-               program: str = "percrg") -> Timing:
+def time_study(keys: str, threads: int = 1, ranks: int = 0, options: Sequence[str] = (),
+               env: Optional[dict[str, str]] = None, program: str = "percrg",
+               build: Path = BUILD) -> Timing:
     """A whole `percrg run` of one study, from its start to the written file."""
     launcher = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
                 "--mca", "oob_tcp_if_include", "lo", "--mca", "plm", "isolated",
                 # With far more ranks than cores, mpirun can miss that one has called MPI_Finalize.
                 "--mca", "orte_allowed_exit_without_sync", "1",
                 *(["--allow-run-as-root"] if os.geteuid() == 0 else []), "-np", str(ranks)]
-    timings = []
     with tempfile.TemporaryDirectory() as folder:
         config, output = Path(folder, "bench.cfg"), Path(folder, "bench.h5")
         config.write_text(f"studies = {{ bench = {{ {keys} }}; }};\n")
-        for _ in range(repeats):
-            timing = time_command([*(launcher if ranks else []), BUILD / program, "run", config,
-                                   "-o", output, "--fresh", "--quiet", "--threads", threads,
-                                   *options], env)
-            with h5py.File(output) as file:
-                timing.run = {name: float(column[0]) for name, column in file["runs"].items()
-                              if column.dtype == float}
-            timings.append(timing)
-    return min(timings, key=lambda timing: timing.cpu if threads + ranks == 1 else timing.wall)
+        timing = time_command([*(launcher if ranks else []), build / program, "run", config,
+                               "-o", output, "--quiet", "--threads", threads, *options], env)
+        with h5py.File(output) as file:
+            timing.run = {name: float(column[0]) for name, column in file["runs"].items()
+                          if column.dtype == float}
+            timing.results = {name: float(result[...].item())
+                              for name, result in file["bench"].items()
+                              if result.size == 1 and result.dtype.kind in "fiu"}
+    return timing
 
 
-def time_program(name: str, *words: object, repeats: int = 3) -> Timing:
+def time_program(name: str, *words: object) -> Timing:
     """The program built from bench/<name>.c."""
-    return min((time_command([BUILD / "bench" / name, *words]) for _ in range(repeats)),
-               key=lambda timing: timing.cpu)
-
-
-def time_function(function: Callable[[], object], repeats: int = 3) -> float:
-    def once() -> float:
-        began = time.process_time()
-        function()
-        return time.process_time() - began
-
-    return min(once() for _ in range(repeats))
-
-
-def report(label: str, seconds: float, unit: str, baseline: Optional[float] = None) -> None:
-    """One line: the cost per unit, and how many times faster than the baseline that is."""
-    ratio = f"{baseline / seconds:8.2f} x" if baseline else ""
-    print(f"  {label:<52}{seconds * 1e9:10.2f} ns/{unit:<8}{ratio}", flush=True)
+    return time_command([BUILD / "bench" / name, *words])

@@ -1,19 +1,24 @@
 """Newman-Ziff sweeps of the square lattice, with wrapping, beside the textbook sweep without it."""
-from bench.measure import report, time_program, time_study
+from pathlib import Path
 
-SITES_PER_RUN = 2 ** 23
+from .contest import Entry, program, race, study
+
+ELEMENTS_PER_RUN = 2 ** 23
+
+
+def sweeps_alone(keys: str, sweeps: int) -> Entry:
+    """The difference of two runs leaves out the start, the pilot stage and the file."""
+    def go(build: Path) -> float:
+        fixed, whole = (study(f"{keys} samples = {samples};", ELEMENTS_PER_RUN)(build)
+                        for samples in (1, sweeps + 1))
+        return whole - fixed
+    return go
 
 
 def run() -> None:
     for model, size in (("site", 32), ("site", 256), ("site", 1024), ("bond", 256)):
-        per_sweep = size * size * (2 if model == "bond" else 1)
-        sweeps = SITES_PER_RUN // per_sweep
-        textbook = time_program("newman_ziff_textbook", model, size, sweeps, repeats=2).cpu
-
-        # The difference of two runs leaves out the start, the pilot stage and the file.
+        sweeps = ELEMENTS_PER_RUN // (size * size * (2 if model == "bond" else 1))
         keys = f'method = "newman-ziff"; model = "{model}"; size = {size}; p = 0.5;'
-        fixed, whole = (time_study(f"{keys} samples = {samples};", repeats=2).cpu
-                        for samples in (1, sweeps + 1))
-        report(f"textbook, {model}s, L = {size}", textbook / SITES_PER_RUN, model)
-        report(f"percrg, {model}s, L = {size}", (whole - fixed) / SITES_PER_RUN, model,
-               textbook / SITES_PER_RUN)
+        race(f"{model}s, L = {size}", model, {"percrg": sweeps_alone(keys, sweeps)},
+             ("textbook", program("newman_ziff_textbook", model, size, sweeps,
+                                  units=ELEMENTS_PER_RUN)))

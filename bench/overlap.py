@@ -1,5 +1,5 @@
 """two cores against one, for scans whose stages cannot fill two cores alone."""
-from bench import measure
+from bench import contest, measure
 from bench.costs import spaced, whole
 
 SCANS = {
@@ -9,11 +9,15 @@ SCANS = {
 }
 
 
-def run() -> None:
+def team(keys: str, threads: int, ranks: int) -> contest.Contestant:
     """The time is the run's own, from its first lease to the end of its analysis."""
+    return lambda: measure.time_study(f'method = "hoshen-kopelman"; {keys}', threads,
+                                      ranks).run["seconds"]
+
+
+def run() -> None:
     for label, keys in SCANS.items():
-        one, threads, ranks = (
-            measure.time_study(f'method = "hoshen-kopelman"; {keys}', *team, repeats=2)
-            .run["seconds"] for team in ((1, 0), (2, 0), (1, 2)))
-        print(f"  {label:<24}{one:6.2f} s on one core; 2 threads {one / threads:.2f} x, "
-              f"2 ranks {one / ranks:.2f} x", flush=True)
+        one, threads, ranks = contest.alternate([team(keys, 1, 0), team(keys, 2, 0),
+                                                 team(keys, 1, 2)])
+        print(f"  {label:<24}{contest.spread(one)} s on one core; 2 threads "
+              f"{contest.ratio(one, threads)} x, 2 ranks {contest.ratio(one, ranks)} x", flush=True)

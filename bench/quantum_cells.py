@@ -1,11 +1,9 @@
 """whole runs of larger quantum cells, beside a batched dense solve in NumPy."""
-import math
-
 import numpy as np
 
-from bench import measure
+from .contest import Contestant, function, race, study
 
-SAMPLES = {4: 6 * 10**6, 8: 8 * 10**5, 16: 10**5}
+SAMPLES = {4: 3 * 10**6, 8: 4 * 10**5, 16: 5 * 10**4}
 STEPS = 3
 
 
@@ -42,24 +40,17 @@ def dense_step(b: int, z: np.ndarray, generator: np.random.Generator) -> np.ndar
     return np.asarray(2 * np.log(out[:, left[-1]] / out[:, right[-1]]))
 
 
-def numpy_seconds(b: int) -> float:
-    """Per sample, in batches that fit the cache."""
+def numpy_steps(b: int) -> Contestant:
+    """In batches that fit the cache."""
     batch, batches = 20, 100
     generator = np.random.default_rng(1)
     z = generator.normal(0, 2.2, (batch, b * b + (b - 1) ** 2))
-    return measure.time_function(
-        lambda: [dense_step(b, z, generator) for _ in range(batches)]) / (batch * batches)
+    return function(lambda: [dense_step(b, z, generator) for _ in range(batches)], batch * batches)
 
 
 def run() -> None:
-    baseline = numpy_seconds(4)
-    measure.report("NumPy, dense, b = 4", baseline, "sample")
-    seconds = {}
     for b, samples in SAMPLES.items():
-        timing = measure.time_study(f'method = "quantum-hall-rg"; cell = {b}; samples = {samples}; '
-                                    f"steps = {STEPS}; shifts = [];", repeats=1)
-        seconds[b] = timing.cpu / (samples * STEPS)
-        measure.report(f"percrg, b = {b}", seconds[b], "sample", baseline if b == 4 else None)
-    for b in (8, 16):
-        power = math.log2(seconds[b] / seconds[b // 2])
-        print(f"  from b = {b // 2} to {b} the cost grows as b^{power:.1f}")
+        keys = (f'method = "quantum-hall-rg"; cell = {b}; samples = {samples}; steps = {STEPS}; '
+                "shifts = [];")
+        race(f"b = {b}", "sample", {"percrg": study(keys, samples * STEPS)},
+             ("NumPy, dense", numpy_steps(b)) if b == 4 else None)

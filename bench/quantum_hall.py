@@ -1,7 +1,8 @@
 """whole runs of the five-saddle RG, estimators included, beside a NumPy version."""
 import numpy as np
 
-from bench import measure
+from .contest import Contestant, function, race, study
+from .measure import time_program
 
 SAMPLES, STEPS = 10**8, 12
 
@@ -22,28 +23,20 @@ def numpy_step(edges: np.ndarray, counts: np.ndarray, samples: int,
     return np.histogram(np.log((1 - g) / g), len(counts), (edges[0], edges[-1]))[0]
 
 
-def numpy_seconds() -> float:
-    """Per sample, in batches that fit the cache."""
+def numpy_steps() -> Contestant:
+    """In batches that fit the cache."""
     batch, batches = 10**4, 50
     edges = np.linspace(-32, 32, 8193)
     counts = np.exp(-(edges[1:] + edges[:-1]) ** 2 / 40)
     generator = np.random.default_rng(1)
-    return measure.time_function(
-        lambda: [numpy_step(edges, counts, batch, generator) for _ in range(batches)]
-    ) / (batch * batches)
+    return function(lambda: [numpy_step(edges, counts, batch, generator) for _ in range(batches)],
+                    batch * batches)
 
 
 def run() -> None:
-    baseline = numpy_seconds()
-    measure.report("NumPy", baseline, "sample")
     keys = f'method = "quantum-hall-rg"; samples = {SAMPLES}; steps = {STEPS};'
-    for path in ("avx512", "avx2", "generic"):
-        try:
-            timing = measure.time_study(keys, repeats=2, env={"PERCRG_SIMD": path})
-        except RuntimeError as error:
-            if "lacks" not in str(error):
-                raise
-            continue
-        measure.report(f"percrg, {path}", timing.cpu / timing.run["samples"], "sample", baseline)
-    seconds = float(measure.time_program("random_numbers").output)
-    measure.report("nine 32-bit random numbers alone, widest path", seconds, "sample", baseline)
+    race("five saddles", "sample",
+         {f"percrg, {path}": study(keys, path=path) for path in ("avx512", "avx2", "generic")},
+         ("NumPy", numpy_steps()))
+    seconds = float(time_program("random_numbers").output)
+    print(f"  nine 32-bit random numbers alone take {seconds * 1e9:.2f} ns")

@@ -1,19 +1,21 @@
 """two cores against one, and the cost of checkpoints."""
-from bench import measure
+from bench import contest, measure
 
-JOB = 'method = "quantum-hall-rg"; samples = 1e9; steps = 12;'
+JOB = 'method = "quantum-hall-rg"; samples = 2e8; steps = 12;'
 DEFAULT_INTERVAL = 300.0
 
 
-def run() -> None:
-    one = measure.time_study(JOB, repeats=1)
-    samples = one.run["samples"]
-    measure.report("1 thread, wall time", one.wall / samples, "sample")
-    for label, threads, ranks in (("2 threads", 2, 0), ("2 ranks, launch included", 1, 2)):
-        timing = measure.time_study(JOB, threads, ranks, repeats=2)
-        measure.report(label, timing.wall / samples, "sample", one.wall / samples)
+def team(threads: int, ranks: int) -> contest.Contestant:
+    """By the wall clock, launch included."""
+    return lambda: measure.time_study(JOB, threads, ranks).wall
 
-    saved = measure.time_study(JOB, 2, repeats=1, options=["--checkpoint-every", "4s"]).run
+
+def run() -> None:
+    one, threads, ranks = contest.alternate([team(1, 0), team(2, 0), team(1, 2)])
+    print(f"  {contest.spread(one)} s on one core; 2 threads {contest.ratio(one, threads)} x, "
+          f"2 ranks {contest.ratio(one, ranks)} x", flush=True)
+
+    saved = measure.time_study(JOB, 2, options=["--checkpoint-every", "1s"]).run
     each = saved["save_seconds"] / saved["saves"]
     print(f"  a checkpoint with its partial results takes {each:.3f} s: "
           f"{each / DEFAULT_INTERVAL:.3%} of the default interval")

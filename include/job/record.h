@@ -19,6 +19,7 @@ struct study_record {
     double cost;        /* rough seconds on one core, to weigh the studies against each other */
     double progress;    /* the fraction of that cost that is done */
     double target_cost; /* expected of the last round to its target_error; 0 if unknown */
+    uint32_t revisions; /* bit r: a run whose latest stage.revision was r has added chunks */
 };
 
 /* One invocation of `run`. */
@@ -61,6 +62,9 @@ void study_record_swap(struct study_record *one, struct study_record *other);
 /* With the rounds that its target is expected to need. */
 double study_record_whole_cost(const struct study_record *study);
 double study_record_fraction(const struct study_record *study);
+/* Such as "2" or "1, 2", with those of its parts; NULL if none is beyond the first. The caller
+ * frees it. */
+char *study_record_revisions(const struct study_record *study);
 /* The index of the first part with the most stages. */
 size_t study_record_lead(const struct study_record *study);
 /* Takes the part. */

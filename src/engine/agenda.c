@@ -35,6 +35,8 @@ static void plan_course(struct agenda *agenda, struct course *course) {
         }
         if (!item->waiting)
             make_ready(agenda, item);
+        if (item->stage->revision > course->revision)
+            course->revision = item->stage->revision;
     }
     for (size_t i = stages->count; i-- > 0;)
         for (size_t n = 0; n < stages->at[i]->need_count; n++) {
@@ -61,6 +63,7 @@ static void count_gain(void *context, const struct order *order, uint64_t chunks
     agenda->run->samples += share * item->stage->samples;
     item->course->samples += share * item->stage->samples;
     item->course->results_lag = true;
+    item->course->stored->revisions |= UINT32_C(1) << item->course->revision;
     count_done(item, chunks);
 }
 

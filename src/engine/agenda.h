@@ -13,6 +13,7 @@ struct course {
     size_t finished;    /* stages */
     double cost_done;   /* also by earlier runs */
     double samples;     /* of this run */
+    unsigned revision;  /* the latest of its stages */
     bool results_lag;   /* behind the chunks */
 };
 

@@ -45,6 +45,17 @@ double study_record_fraction(const struct study_record *study) {
     return whole > study->cost ? study->progress * study->cost / whole : study->progress;
 }
 
+char *study_record_revisions(const struct study_record *study) {
+    uint32_t all = study->revisions;
+    for (size_t i = 0; i < study->part_count; i++)
+        all |= study->parts[i]->revisions;
+    struct buffer text = {0};
+    for (unsigned revision = 1; all >> 2 && revision < 32; revision++)
+        if (all >> revision & 1)
+            buffer_printf(&text, "%s%u", text.size ? ", " : "", revision);
+    return text.size ? buffer_take(&text) : NULL;
+}
+
 size_t study_record_lead(const struct study_record *study) {
     size_t lead = 0;
     for (size_t i = 1; i < study->part_count; i++)

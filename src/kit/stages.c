@@ -32,7 +32,8 @@ struct stage *stages_add(struct stages *stages, const struct kernel *kernel, con
                             .index = stages->count,
                             .place = next_place(stages, kernel),
                             .name = buffer_take(&name),
-                            .groups = GROUPS};
+                            .groups = GROUPS,
+                            .revision = 1};
     stages->at = memory_resize(stages->at, stages->count + 1, sizeof(void *));
     return stages->at[stages->count++] = stage;
 }

@@ -8,6 +8,7 @@
 enum { STAGE_CHUNKS, STAGE_GROUPS, STAGE_ENTRIES, STAGE_INPUT, STAGE_COLUMNS };
 enum { GROUP_RANGES, GROUP_BYTES, GROUP_COLUMNS };
 enum { PROGRESS_COMPLETE, PROGRESS_COST, PROGRESS_FRACTION, PROGRESS_COLUMNS };
+enum { FIRST_REVISION = 1 << 1 };
 
 static struct dataset *add(struct datasets *set, const char *name, enum dataset_type type,
                            struct shape shape, const char *description) {
@@ -105,6 +106,10 @@ struct datasets state_to_datasets(const struct study_record *study) {
         *(double *)add(&set, "target_cost", DATASET_REAL, SCALAR,
                        "Rough core seconds that target_error is expected to need in all")
              ->data = study->target_cost;
+    if (study->revisions > FIRST_REVISION)
+        *(int64_t *)add(&set, "kernel_revisions", DATASET_INTEGER, SCALAR,
+                        "Bit r is set if kernel revision r has added to the tallies")
+             ->data = study->revisions;
     add_stages(&set, study);
     add_prefixed(&set, "loaded_", datasets_copy(&study->loaded),
                  "A dataset that the study read from another file");
@@ -211,6 +216,9 @@ bool state_from_datasets(struct study_record *study, const struct datasets *set)
     struct cursor target = cursor_on(set, "target_cost", DATASET_REAL);
     const double *target_cost = take(&target, 1);
     study->target_cost = target_cost ? *target_cost : 0;
+    struct cursor revisions_column = cursor_on(set, "kernel_revisions", DATASET_INTEGER);
+    const int64_t *revisions = take(&revisions_column, 1);
+    study->revisions = revisions ? (uint32_t)*revisions : study->progress > 0 ? FIRST_REVISION : 0;
     study->loaded = copy_prefixed(set, "loaded_");
     study->trails = copy_prefixed(set, "trail_");
     return read_stages(study, set) && read_parts(study, set);

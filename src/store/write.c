@@ -33,6 +33,9 @@ static bool write_study(hid_t file, const struct study_record *study) {
         written = attribute_write_text(group, setting->name, bare);
         free(bare);
     }
+    char *revisions = study_record_revisions(study);
+    written = written && (!revisions || attribute_write_text(group, "kernel_revision", revisions));
+    free(revisions);
     return H5Gclose(group) >= 0 && written;
 }
 

@@ -11,7 +11,7 @@ from .drawing import (MARKERS, MOST_CURVES, Axes, band, doubling_axis, legend, p
 from .quantum_hall import G, METHOD as QUANTUM_HALL, coarse
 
 COLUMNS, LONGEST_LABEL = 3, 24
-NOT_KEYS = {"complete", "checksum", "files_checksum", "datasets", "method"}
+NOT_KEYS = {"complete", "checksum", "files_checksum", "datasets", "method", "kernel_revision"}
 NOT_PHYSICS = {"seed", "merged_seeds", "samples", "steps"}
 # A point of a result: where it lies along each key and axis, its value and its error.
 Point = tuple[dict[str, Any], float, float]

@@ -1,8 +1,9 @@
 """a model of many cores, and its prediction beside a real run of 256 ranks whose chunks sleep."""
 import math
 from dataclasses import astuple, dataclass
+from statistics import median
 
-from bench import measure
+from bench import contest, measure
 
 SAMPLES, CHUNK_SAMPLES, STEPS = 1e11, 2**19, 3
 
@@ -19,11 +20,12 @@ class Costs:
 def measure_costs() -> tuple[Costs, float]:
     """Also the seconds of a sample. In a short run most groups take several leases, whose tallies
     the master must add. All its time on a lease is charged to each tally and to each input."""
-    job = measure.time_study('method = "quantum-hall-rg"; samples = 1e9; steps = 2; shifts = [];',
-                             ranks=2).run
-    lease = job["serving_seconds"] / job["leases"]
+    keys = 'method = "quantum-hall-rg"; samples = 1e9; steps = 2; shifts = [];'
+    runs = [measure.time_study(keys, ranks=2).run for _ in range(contest.ROUNDS)]
+    lease = median(run["serving_seconds"] / run["leases"] for run in runs)
     # The first step has no tally to read, so the turning is the second's.
-    return Costs(50e-6, lease, lease, job["turning_seconds"]), 2 * job["seconds"] / job["samples"]
+    return (Costs(50e-6, lease, lease, median(run["turning_seconds"] for run in runs)),
+            median(2 * run["seconds"] / run["samples"] for run in runs))
 
 
 def modelled(ranks: int, threads: int, chunks: int, chunk_seconds: float, costs: Costs) -> float:

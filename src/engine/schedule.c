@@ -13,6 +13,8 @@ static const double RESERVE = 20e-3;
 static const double GRACE = 20e-3;
 /* Turning to another stage takes a new workspace, and the lease lasts long enough to repay that. */
 static const double LEASE_PER_SETUP = 30, LONGEST_FOR_SETUP = 10;
+/* Asking many holders in turn takes long, so the last stretch of the work is shared out at once. */
+static const double LAST_STRETCH_PER_HOLDER = 1.5e-3;
 enum { MOST_LEASES_PER_THREAD = 32, MOST_ENTRIES_PER_LEASE = 1 << 20 };
 
 /* A lease that is out, with one holder or more. */
@@ -207,33 +209,53 @@ static double chunk_seconds(const struct source *source, const struct holder *ho
 
 /* The last chunks go to whoever is free first, unless asking would take about as long. */
 static bool wants_spare(const struct schedule *schedule, const struct holder *holder,
-                        double reserve) {
+                        double reserve, double share) {
     uint64_t threads = (uint64_t)holder->threads;
-    bool are_last = schedule->pending <= schedule->threads &&
-                    chunk_seconds(queue(schedule)[0], holder) > 2 * SHORTEST_LEASE;
+    double chunk = chunk_seconds(queue(schedule)[0], holder);
+    bool are_last = schedule->pending <= schedule->threads && chunk > 2 * SHORTEST_LEASE;
     if (are_last || held_count(holder) >= MOST_LEASES_PER_THREAD * threads)
         return false;
+    if (!isnan(share))
+        return share > chunk / 2;
     bool has_spare = held_count(holder) >= 2 && holder->chunks >= 2 * threads;
     return holder->seconds < reserve ||
            (!has_spare && holder->seconds < schedule_seconds_left(schedule));
 }
 
+static double backlog(const struct holder *holder, double now) {
+    return fmin(fmax(holder->free_at - now, 0), holder->seconds);
+}
+
+/* Within the last stretch: the seconds of work with which the holder ends when all others do.
+ * Else NaN. */
+static double last_share(const struct schedule *schedule, const struct holder *holder, double now) {
+    double stretch = LAST_STRETCH_PER_HOLDER * (double)schedule->count;
+    double left = schedule_seconds_left(schedule);
+    for (const struct holder *each = schedule->holders;
+         left < stretch && each < schedule->holders + schedule->count; each++)
+        left += backlog(each, now) * each->threads / each->slowness / schedule->speed;
+    return left < stretch ? left - backlog(holder, now) : NAN;
+}
+
 /* Half of the holder's share of what is left, within the bounds on a lease's time. */
 static struct loan *new_loan(struct schedule *schedule, const struct holder *holder, bool ahead,
-                             double longest) {
+                             double longest, double now) {
     struct source *source = queue(schedule)[0];
     double shortest = fmax(SHORTEST_LEASE, SERVING_TIME_PER_HOLDER * (double)schedule->count);
     double half = fmax(schedule_seconds_left(schedule) / 2, shortest);
     uint64_t threads = (uint64_t)holder->threads;
     bool has_idle_thread = holder->chunks < threads;
+    if (!has_idle_thread && !ahead)
+        return NULL;
+    double share = last_share(schedule, holder, now);
     if (!has_idle_thread &&
-        !(ahead && wants_spare(schedule, holder, fmin(half, fmax(longest, RESERVE)))))
+        !wants_spare(schedule, holder, fmin(half, fmax(longest, RESERVE)), share))
         return NULL;
     double setup = fmax(source->setup_seconds, source->is_measured ? 0 : schedule->last_setup);
     double repaying = fmin(LEASE_PER_SETUP * setup, fmin(LONGEST_FOR_SETUP, schedule->time_limit));
     if (schedule_sources(schedule) > 1)
         longest = fmax(longest, repaying);
-    double seconds = fmin(half, fmax(longest, shortest));
+    double seconds = fmin(isnan(share) ? half : share, fmax(longest, shortest));
     double rounds = fmax(round(seconds / chunk_seconds(source, holder)), 1);
     if (!holder->has_answered)
         rounds = fmin(rounds, ceil((double)source->chunks / (double)schedule->threads / 2));
@@ -280,8 +302,8 @@ struct source *schedule_next(struct schedule *schedule, size_t index, bool ahead
     bool is_copy = !schedule->pending;
     if (holder->stale || (is_copy && holder->chunks))
         return NULL;
-    struct loan *loan =
-        is_copy ? overdue_loan(schedule, holder, now) : new_loan(schedule, holder, ahead, longest);
+    struct loan *loan = is_copy ? overdue_loan(schedule, holder, now)
+                                : new_loan(schedule, holder, ahead, longest, now);
     if (!loan)
         return NULL;
     if (!is_copy)
@@ -293,6 +315,7 @@ struct source *schedule_next(struct schedule *schedule, size_t index, bool ahead
         loan, (double)loan->chunks * loan->lease.chunk_seconds / holder->threads, is_copy};
     buffer_append(&holder->held, &entry, sizeof entry);
     holder->chunks += loan->chunks;
+    holder->free_at = now + backlog(holder, now) + entry.seconds;
     holder->seconds += entry.seconds;
     schedule->leases++;
     memcpy(lease, &loan->lease, lease_bytes(loan->lease.count));

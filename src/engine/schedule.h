@@ -30,6 +30,7 @@ struct holder {
     struct buffer held; /* struct held_lease */
     uint64_t chunks;    /* in the leases that still count, */
     double seconds;     /* and the time that it should need for them */
+    double free_at;     /* when it is expected to have done them */
     size_t stale;       /* leases that no longer count; it gets nothing until it answers them */
 };
 

@@ -71,7 +71,7 @@ def test_replicas_give_the_noise_of_every_result(every_method, tmp_path):
 
 @pytest.mark.parametrize("name, changes", [
     ("sweep", {"size": [6, 8, 12], "p": [0.55, 0.59, 0.7], "omega": 1.5}),
-    ("hall", {"steps": 2, "shifts": []}),
+    ("hall", {"steps": 2, "shifts": []}), ("growth", {"fit_from": 8, "fit_to": 200}),
     *(pytest.param(*case, marks=pytest.mark.slow) for case in (
         ("labels", {"size": [9], "p": [0.6]}), ("walk", {"gradient": [0.02, 0.01]}),
         ("cells", {"cell": [6, 8], "datasets": "p_star"})))])
@@ -80,6 +80,23 @@ def test_changed_keys_give_what_a_run_with_them_gives(every_method, tmp_path, na
     percrg("analyse", every_method, "-o", tmp_path / "less.h5", *overrides)
     assert_same_bits(run(tmp_path, "direct", **{name: {**STUDIES[name], **changes}}),
                      tmp_path / "less.h5", [name])
+
+
+def test_a_range_of_masses_limits_the_fits_of_leath(tmp_path):
+    keys = {"method": "leath", "samples": 4000, "correlation": False, "score_samples": 0,
+            "p": [0.58, 0.59274605, 0.605]}
+    path = run(tmp_path, "long", s={**keys, "max_sites": 2048})
+    percrg("analyse", path, "--set", "s.fit_to=512")
+    cut, short = read_study(path, "s"), read_study(
+        run(tmp_path, "short", s={**keys, "max_sites": 512}), "s")
+    for name in ("fractal_dimension", "tau", "pc"):
+        assert np.isfinite(short[name]).any()
+        np.testing.assert_allclose(cut[name], short[name], rtol=1e-9)
+    percrg("analyse", path, "--set", "s.fit_from=32")
+    later = read_study(path, "s")
+    # The fits' size is the square root of a mass between two rungs.
+    sizes = later["fit_x"][np.isfinite(later["fit_x"])]
+    assert set(np.round(sizes ** 2 / 2 ** 0.5)) == {32, 64, 128, 256}
 
 
 def test_in_place_no_tally_is_lost(tmp_path):
@@ -97,6 +114,7 @@ def test_in_place_no_tally_is_lost(tmp_path):
 @pytest.mark.parametrize("override, words", [
     ("sweep.model=bond", "sweep.model: the tallies were made with \"site\""),
     ("sweep.samples=100", "sweep.samples"), ("sweep.size=[4,5]", "'size 5, pilot'"),
+    ("growth.fit_from=64", "growth.fit_from: the range must hold 4 of the masses"),
     ("hall.steps=2", "'shift -0.05, step 1'"), ("seed=2", "only the keys of the file's studies"),
     ("swep.p=0.5", "did you mean 'sweep'")])
 def test_what_the_tallies_cannot_tell_is_refused(every_method, override, words):

@@ -169,13 +169,15 @@ def test_pictured_super_sites_follow_from_the_sites(tmp_path):
     assert np.allclose(position[step == 0].reshape(12, 2, 12, 2, 2).mean(axis=(1, 3)),
                        position[step == 1].reshape(12, 12, 2))
     assert set(study["picture_state"].flat) == {0, 1, 2}
-    for state in study["picture_state"]:
+    for state, label in zip(study["picture_state"], study["picture_label"]):
         grids = [state[step == n].reshape(24 >> n, -1) for n in range(3)]
         for fine, coarse in zip(grids, grids[1:]):
             a, b, c, d = (fine[x::2, y::2] > 0 for x in (0, 1) for y in (0, 1))
             assert np.array_equal(coarse > 0, a & c | b & d | b & c)
-        for grid in grids:
+        for n, grid in enumerate(grids):
             labels = ndimage.label(grid, neighbours)[0]
+            pairs = set(zip(labels.flat, label[step == n]))
+            assert len(pairs) == len(np.unique(labels)) == len(np.unique(label[step == n]))
             assert np.array_equal(grid == 2, (grid > 0) & np.isin(labels, labels[0])
                                   & np.isin(labels, labels[-1]))
 

@@ -90,6 +90,8 @@ static inline bool rg_cell_rule_holds(enum spanning_rule rule, bool given, bool 
 }
 
 /* Plain and slow. `occupied` has one entry per element; NULL stands for the full cell.
- * rg_cell_reach gives per vertex the terminals that its cluster holds; the caller frees it. */
+ * These two give for each vertex one vertex that stands for its cluster, and the terminals that
+ * the cluster holds. The caller frees them. */
+uint32_t *rg_cell_clusters(const struct rg_cell *cell, const bool *occupied) NEVER_NULL;
 unsigned *rg_cell_reach(const struct rg_cell *cell, const bool *occupied) NEVER_NULL;
 bool rg_cell_spans(const struct rg_cell *cell, enum spanning_rule rule, const bool *occupied);

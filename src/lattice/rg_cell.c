@@ -113,26 +113,32 @@ static uint32_t find_root(uint32_t *parent, uint32_t vertex) {
     return vertex;
 }
 
-unsigned *rg_cell_reach(const struct rg_cell *cell, const bool *occupied) {
-    const bool *sites = cell->model == MODEL_SITE ? occupied : NULL;
-    const bool *bonds = cell->model == MODEL_BOND ? occupied : NULL;
+uint32_t *rg_cell_clusters(const struct rg_cell *cell, const bool *occupied) {
     uint32_t *parent = memory_zeroed(cell->vertex_count, sizeof *parent);
-    unsigned *reach = memory_zeroed(cell->vertex_count, sizeof *reach);
-    for (uint32_t v = 0; v < cell->vertex_count; v++) {
+    for (uint32_t v = 0; v < cell->vertex_count; v++)
         parent[v] = v;
-        reach[v] = !sites || sites[v] ? cell->vertices[v].terminals : 0;
-    }
     for (size_t i = 0; i < cell->bond_count; i++) {
         struct rg_cell_bond bond = cell->bonds[i];
-        if ((bonds && !bonds[i]) || (sites && !(sites[bond.from] && sites[bond.to])))
-            continue;
-        uint32_t from = find_root(parent, bond.from), to = find_root(parent, bond.to);
-        parent[from] = to;
-        reach[to] |= reach[from];
+        if (!occupied ||
+            (cell->model == MODEL_BOND ? occupied[i] : occupied[bond.from] && occupied[bond.to])) {
+            uint32_t from = find_root(parent, bond.from);
+            parent[from] = find_root(parent, bond.to);
+        }
     }
     for (uint32_t v = 0; v < cell->vertex_count; v++)
-        reach[v] = reach[find_root(parent, v)];
-    free(parent);
+        parent[v] = find_root(parent, v);
+    return parent;
+}
+
+unsigned *rg_cell_reach(const struct rg_cell *cell, const bool *occupied) {
+    uint32_t *cluster = rg_cell_clusters(cell, occupied);
+    unsigned *reach = memory_zeroed(cell->vertex_count, sizeof *reach);
+    for (size_t v = 0; v < cell->vertex_count; v++)
+        if (!occupied || cell->model == MODEL_BOND || occupied[v])
+            reach[cluster[v]] |= cell->vertices[v].terminals;
+    for (size_t v = 0; v < cell->vertex_count; v++)
+        reach[v] = reach[cluster[v]];
+    free(cluster);
     return reach;
 }
 

@@ -79,6 +79,9 @@ def leath(lattice):
     for name, above, most in (("near", 1.045, 16384), ("far", 1.3, 16384), ("small", 1.15, 1024)):
         yield Case(f"above_{name}", {**plain, "p": above * pc, "max_sites": most, "samples": 500},
                    {"fractal_dimension": (d, 0), "shortest_path_exponent": (1, 0)}, 4, "above")
+    yield Case("above_large", {**plain, "p": 1.3 * pc if d == 2 else 3 * pc,
+                               "max_sites": 65536 * (d - 1), "samples": 100},
+               {"fractal_dimension": (d, 0)}, 8, "above")
     for name, most, samples in (("few", 512, 3000), ("more", 2048, 8000)):
         yield Case(f"pc_{name}", {**plain, "p": [pc * part for part in (0.97, 0.99, 1.01, 1.03)],
                                   "max_sites": most, "samples": samples},

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 LEAST_JUDGED = 10
-# Their errors are all extrapolation. They are meant as bounds, and may be cautious.
-BOUNDING = ("critical-polynomial", "leath `fractal_dimension`, above")
+# Its errors are all extrapolation. They are meant as bounds, and may be cautious.
+BOUNDING = "critical-polynomial"
 
 # These have so few runs that two outliers, which chance often gives, would be 1% of them.
 SMALL_GROUPS = (", merged", ", to a target")

@@ -40,6 +40,9 @@ void leath_analyse(const void *argument, const struct history *history, void *re
         else
             leath_report_sizes(point, out);
         leath_report_scores(point, history, out);
+        point->rungs = point->rungs < setup->end_fitted ? point->rungs : setup->end_fitted;
+        if (point->scored_rungs > setup->end_fitted)
+            point->scored_rungs = setup->end_fitted;
     }
     struct estimate pc = !setup->enrichment && count > 1
                              ? leath_report_threshold(points, count, out)

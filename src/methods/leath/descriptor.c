@@ -81,6 +81,20 @@ static void lay_out_bins(struct leath_setup *setup) {
     }
 }
 
+static bool choose_fitted_rungs(struct leath_setup *setup, struct error *error) {
+    for (size_t rung = 0; rung < setup->rung_count; rung++) {
+        setup->first_fitted += setup->rungs[rung] < setup->fit_from;
+        setup->end_fitted += !setup->fit_to || setup->rungs[rung] <= setup->fit_to;
+    }
+    if (setup->end_fitted >= setup->first_fitted + LEATH_LEAST_RUNGS ||
+        (!setup->fit_from && !setup->fit_to))
+        return true;
+    return REFUSE(error, setup->fit_to ? KEY_VALUE(setup, fit_to) : KEY_VALUE(setup, fit_from),
+                  "the range must hold %d of the masses %zu, %zu, ..., %zu; widen it",
+                  LEATH_LEAST_RUNGS, setup->max_sites, setup->rungs[setup->rung_count - 2],
+                  setup->rungs[0]);
+}
+
 static bool prepare(void *argument, struct error *error) {
     struct leath_setup *setup = argument;
     leath_code_create(&setup->code, setup->lattice);
@@ -111,7 +125,7 @@ static bool prepare(void *argument, struct error *error) {
             "they could hold more than %.0f million sites; keep fewer or smaller ones",
             MOST_PICTURE_ROWS / 1e6);
     lay_out_bins(setup);
-    return true;
+    return choose_fitted_rungs(setup, error);
 }
 
 /* For the cost and the memory alone: the most sites that a cluster will have. */

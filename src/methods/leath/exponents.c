@@ -20,9 +20,11 @@ static const struct scaling_omega ANIMALS = {0.6, 1.3, 2};
  * its limit by these numbers over ln(mass / m). Nothing fixes m, so the fit takes m = 1, and its
  * error allows for a far smaller one. */
 static const double LOGARITHMS[] = {40.0 / 21, 2.0 / 3, 2.0 / 7, 0}, OTHER_LN_M = -4;
-/* Above the threshold a cluster is a compact body. Its surface corrects by 1 / radius, and a faster
- * term of the other sign from its early growth makes the slopes overshoot their limit. */
-static const struct scaling_omega COMPACT = {1.5, 2.5};
+/* Above the threshold a cluster is a compact body. Its surface corrects by 1 / radius, and the
+ * roughness of that surface by a power near 4/3, which makes the slopes overshoot their limit.
+ * Early growth leaves far larger terms, so only the last slopes are fitted. */
+static const struct scaling_omega COMPACT = {1.2, 1.6};
+enum { COMPACT_SLOPES = 5 };
 /* Of the dimension: how near a compact body's last slope must be to it, and to the one before. */
 static const double SETTLED = 0.006;
 static const double EXACT = 1e-9, SIGNIFICANT = 3.5, CROSSOVER_POWER = 0.45, MEAN_FIELD_TAU = 2.5;
@@ -94,6 +96,8 @@ static struct slopes report_slopes(const struct leath_point *point, enum exponen
     }
     if (exponent == TAU)
         weigh_by_mean_loss(point, &slopes);
+    for (size_t i = 0; i < slopes.count && i < setup->first_fitted; i++)
+        slopes.at[i].sigma = -1;
     return slopes;
 }
 
@@ -189,14 +193,15 @@ static void report_compact(const struct leath_point *point, struct slopes slopes
     static const struct fit_form form = {"mass^(1 / d)", "local_fractal_dimension",
                                          "c0 + c1 / x + corrections", "raise max_sites, or p"};
     const struct scaling_point *last = &slopes.at[slopes.count - 1];
-    struct fit fit = scaling_fit_with_drift(slopes.at, slopes.count, 2, COMPACT);
+    size_t count = slopes.count < COMPACT_SLOPES ? slopes.count : COMPACT_SLOPES;
+    struct fit fit = scaling_fit(last + 1 - count, count, 2, COMPACT);
+    double extrapolated = fit.coefficient[0].value - last->y.value;
     if (fmax(fabs(last->y.value - dimension), fabs(last->y.value - last[-1].y.value)) >
         SETTLED * dimension)
         fit.doubt = "the clusters are compact, but their local slopes are still moving";
     if (!report_without_noise(&out->fractal_dimension, point->row, &slopes))
         report_fit(&out->fractal_dimension, point->row,
-                   estimate_widen(fit.coefficient[0], fit.coefficient[0].value - last->y.value),
-                   &fit, &form);
+                   estimate_widen(fit.coefficient[0], extrapolated / 2), &fit, &form);
     report_value(&out->fractal_dimension_known, point->row, dimension, 0);
     results_remark(
         &out->all,
@@ -288,17 +293,18 @@ void leath_report_exponents(const struct leath_point *point, struct estimate pc,
         report_slopes(point, SHORTEST_PATH, &out->local_shortest_path_exponent)};
     if (!setup->enrichment)
         slopes[TAU] = report_slopes(point, TAU, &out->local_tau);
-    bool too_few = point->rungs < 4, compact = is_compact(point);
+    bool too_few = point->rungs < setup->first_fitted + LEATH_LEAST_RUNGS,
+         compact = !too_few && is_compact(point);
     bool off =
         !too_few && !compact && !setup->enrichment && is_off_threshold(point, pc, slopes[TAU]);
-    if ((off || (too_few && point->samples > 10 * LEATH_LEAST_CLUSTERS)) &&
+    if ((off || (point->rungs < LEATH_LEAST_RUNGS && point->samples > 10 * LEATH_LEAST_CLUSTERS)) &&
         remark_on_no_exponents(point, pc, out))
         return;
     if (too_few) {
         result_withhold(&out->fractal_dimension, point->row,
-                        "there are no exponents, as they need %d clusters of about 32 sites or "
+                        "there are no exponents, as they need %d clusters of about %zu sites or "
                         "more, clear of the boundary.",
-                        LEATH_LEAST_CLUSTERS);
+                        LEATH_LEAST_CLUSTERS, (size_t)32 << setup->first_fitted);
         return;
     }
     if (compact)
@@ -308,7 +314,7 @@ void leath_report_exponents(const struct leath_point *point, struct estimate pc,
     else
         report_fractal(point, slopes, out);
     report_bounds(&out->fractal_dimension, point->row, 1, setup->code.dimension, REMEDY);
-    if (point->rungs < setup->rung_count)
+    if (point->rungs < setup->end_fitted)
         results_remark(&out->all, "At p = %g, the exponents rest on masses up to %zu only.",
                        point->p, setup->rungs[point->rungs - 1]);
 }

@@ -7,12 +7,15 @@
 /* Sizes up to this have a bin each; above it there are four bins to a doubling. */
 enum { LEATH_SINGLE_SIZES = 16, LEATH_MOST_EDGES = LEATH_SINGLE_SIZES + 4 * LEATH_MOST_RUNGS };
 
+/* Exponents need so many rungs. */
+enum { LEATH_LEAST_RUNGS = 4 };
+
 struct leath_setup {
     struct keys keys;
     struct lattice *lattice;
     enum lattice_model model;
     struct reals p;
-    size_t samples, score_samples, max_sites, size, pictures, picture_sites;
+    size_t samples, score_samples, max_sites, size, pictures, picture_sites, fit_from, fit_to;
     bool correlation, enrichment;
     double growth_p;
 
@@ -21,7 +24,8 @@ struct leath_setup {
     size_t edge_count, edges[LEATH_MOST_EDGES];
     /* max_sites and its halves, rising; each is an edge too. Ended by SIZE_MAX. */
     size_t rung_count, rungs[LEATH_MOST_RUNGS + 1];
-    size_t rings; /* 0 without g(r) */
+    size_t first_fitted, end_fitted; /* the rungs from fit_from to fit_to */
+    size_t rings;                    /* 0 without g(r) */
 };
 
 struct leath_results {

@@ -30,6 +30,10 @@ const struct key leath_keys[] = {
      "With enrichment, the probability with which clusters are grown before they are "
      "weighted; it affects only the noise. Without it: between p and the known threshold.",
      NEEDS(enrichment, "add enrichment = true;")},
+    {KEY(fit_from), NULL, 1, 1e9, KEY_OPTIONAL | KEY_ANALYSIS,
+     "The least mass in the fits of the exponents and of pc."},
+    {KEY(fit_to), NULL, 1, 1e9, KEY_OPTIONAL | KEY_ANALYSIS,
+     "The greatest mass in those fits, and in the local exponents."},
     {KEY(pictures), "0", 0, 16, KEY_ANALYSIS, "Sample clusters to keep per p."},
     {KEY(picture_sites), NULL, 2, 1e6, KEY_OPTIONAL | KEY_ANALYSIS,
      "A picture shows the first cluster to reach this many sites or the boundary, or else "

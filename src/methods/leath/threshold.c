@@ -98,7 +98,7 @@ static struct estimate report_zero(struct bracket bracket, struct leath_results 
     pc = estimate_widen(pc, interpolation);
     report(&out->pc, 0, pc);
     report_known(&out->pc, lattice_known_threshold(setup->lattice, setup->model), "published");
-    if (bracket.masses.top + 1 < setup->rung_count)
+    if (bracket.masses.top + 1 < setup->end_fitted)
         results_remark(&out->all,
                        "pc rests on masses up to %zu only; larger ones need closer p around it, or "
                        "more samples.",
@@ -114,19 +114,23 @@ static int by_p(const void *first, const void *second) {
 struct estimate leath_report_threshold(const struct leath_point *points, size_t count,
                                        struct leath_results *out) {
     enum { LEAST_TOP = 5 };
+    size_t first = points->setup->first_fitted;
     struct leath_point *sorted = memory_copy(points, count * sizeof *points);
     qsort(sorted, count, sizeof *sorted, by_p);
     struct bracket bracket;
     bool found = false;
-    for (size_t top = points->setup->rung_count - 1; !found && top >= LEAST_TOP; top--)
-        found = find_bracket(sorted, count, (struct masses){top, top < 12 ? top / 4 : 3}, &bracket);
+    for (size_t top = points->setup->end_fitted - 1; !found && top >= first + LEAST_TOP; top--) {
+        struct masses masses = {top, top - first < 12 ? (top - first) / 4 : 3};
+        found = find_bracket(sorted, count, masses, &bracket);
+    }
     struct estimate pc = found ? report_zero(bracket, out) : estimate_exact(NAN);
     RESULTS_MAKE(&out->pc);
     /* Clusters that all end by themselves were not grown to find the threshold. */
     if (!found && sorted[count - 1].cut_off > 0)
         result_withhold(&out->pc, 0,
                         "withheld, as it needs two close p that clearly bracket the threshold, and "
-                        "clusters of 128 sites or more.");
+                        "clusters of %zu sites or more.",
+                        (size_t)128 << first);
     free(sorted);
     return pc;
 }

@@ -34,7 +34,8 @@ struct mcrg_results {
     struct result cell, p, recursion, p_star, lambda, cell_nu, cell_to_cell_p, cell_to_cell_nu,
         threshold_mean, threshold_width, pc, nu, pc_from_p_star, nu_from_lambda, blocking_p,
         blocking_step, blocking_occupation, blocking_spanning, blocking_gained, blocking_lost,
-        blocking_changed, picture_step, picture_position, picture_end, picture_state, picture_spans;
+        blocking_changed, picture_step, picture_position, picture_end, picture_state, picture_label,
+        picture_spans;
 };
 
 extern const struct key mcrg_keys[];

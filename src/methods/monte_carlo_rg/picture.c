@@ -9,6 +9,7 @@ struct picture {
     int64_t *step;
     double *position, *end;
     uint8_t *state;
+    uint32_t *label;
 };
 
 static size_t element_count(const struct box *box) {
@@ -42,17 +43,22 @@ static struct rg_cell *cell_of(const struct box *box) {
 }
 
 static void add_states(const struct super_lattice *lattice, const struct rg_cell *cell,
-                       size_t level, uint8_t *states) {
+                       size_t level, struct picture *picture) {
     const struct box *box = lattice->box;
     bool *occupied = memory_zeroed(box->element_length, sizeof *occupied);
     for (size_t i = 0; i < box->element_length; i++)
         occupied[i] = lattice->levels[i] <= level;
     unsigned *reach = rg_cell_reach(cell, occupied);
-    for (size_t i = 0; i < box->element_length; i++)
+    uint32_t *cluster = rg_cell_clusters(cell, occupied);
+    for (size_t i = 0, at = level * picture->count + picture->filled; i < box->element_length; i++)
         if (!box->padding[i]) {
-            unsigned terminals = reach[box->model == MODEL_SITE ? i : cell->bonds[i].from];
-            *states++ = !occupied[i] ? EMPTY : terminals == GIVEN_TERMINALS ? SPANNING : OCCUPIED;
+            size_t site = box->model == MODEL_SITE ? i : cell->bonds[i].from;
+            picture->label[at] = occupied[i] ? cluster[site] + 1 : 0;
+            picture->state[at++] = !occupied[i]                     ? EMPTY
+                                   : reach[site] == GIVEN_TERMINALS ? SPANNING
+                                                                    : OCCUPIED;
         }
+    free(cluster);
     free(reach);
     free(occupied);
 }
@@ -97,7 +103,10 @@ static struct picture picture_create(const struct blocking *blocking, struct mcr
     picture.step = result_integers(&out->picture_step, SHAPE(count));
     picture.position = result_reals(&out->picture_position, points);
     picture.end = mcrg->model == MODEL_BOND ? result_reals(&out->picture_end, points) : NULL;
-    picture.state = result_bytes(&out->picture_state, SHAPE(mcrg->blocking_p.count, count));
+    struct shape elements = SHAPE(mcrg->blocking_p.count, count);
+    picture.state = result_bytes(&out->picture_state, elements);
+    picture.label = memory_zeroed(mcrg->blocking_p.count * count, sizeof *picture.label);
+    result_take(&out->picture_label, DATASET_LABEL, elements, picture.label);
     return picture;
 }
 
@@ -115,7 +124,7 @@ void blocking_picture(const struct mcrg *mcrg, const struct history *history,
         const struct super_lattice *lattice = &blocking->steps[step];
         struct rg_cell *cell = cell_of(lattice->box);
         for (size_t j = 0; j < mcrg->blocking_p.count; j++) {
-            add_states(lattice, cell, j, picture.state + j * picture.count + picture.filled);
+            add_states(lattice, cell, j, &picture);
             *spans++ = lattice->spanning_level <= j;
         }
         rg_cell_destroy(cell);

@@ -87,6 +87,8 @@ const struct result_spec mcrg_result_specs[] = {
      "Cartesian position of the end of a bond"},
     {RESULT(picture_state), "blocking_p picture_element", 0,
      "0 empty, 1 occupied, 2 in a cluster that spans the given direction"},
+    {RESULT(picture_label), "blocking_p picture_element", 0,
+     "Within a step, the same number for the elements of one cluster; 0 for empty ones"},
     {RESULT(picture_spans), "blocking_step blocking_p", SHOWN, "1 if the pictured lattice spans"},
     {0},
 };

@@ -9,6 +9,7 @@ from ..study import Array
 from .drawing import PALETTE
 
 DARK = ("#222222", "#6B3410", "#1B2A78", "#5A5A5A")  # for those that span
+KEY = {"spanning (dark)": {"color": DARK[0]}, "finite (bright)": {"color": PALETTE[0]}}
 
 
 def colour_of(index: int, spans: bool) -> tuple[float, ...]:
@@ -66,3 +67,14 @@ def cluster_colours(labels: Array, touching: Array, infinite: Array) -> Array:
     table = np.array([[colour_of(index, dark) for index in range(max(chosen, default=0) + 1)]
                       for dark in (False, True)])
     return table[spans.astype(int), np.array(chosen, int)][places].reshape(*np.shape(labels), 4)
+
+
+def lattice_colours(centres: Array, site_labels: Array, ends: Array, bond_labels: Array,
+                    infinite: Array, step: float) -> Array:
+    """For occupied sites and then bonds in the plane, of a lattice with the spacing `step`."""
+    marks = np.unique(np.column_stack([
+        np.concatenate([centres, ends.reshape(-1, 2)]),
+        np.concatenate([site_labels, np.repeat(bond_labels, 2)])]), axis=0)
+    reach = max(2.05 * step, np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).max(initial=0))
+    return cluster_colours(np.concatenate([site_labels, bond_labels]),
+                           touching_points(marks[:, :2], marks[:, 2].astype(int), reach), infinite)

@@ -5,9 +5,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..study import Array, Study
-from .colouring import DARK, cluster_colours, touching_pixels, touching_points
+from .colouring import KEY, cluster_colours, lattice_colours, touching_pixels
 from .crossing import find_crossing
-from .drawing import (GREY, PALE, PALETTE, Axes, aspect_of, discs, doubling_axis, drawing, estimate,
+from .drawing import (GREY, PALE, Axes, aspect_of, discs, doubling_axis, drawing, estimate,
                       family, key, labelled, left_out, line_width, log_family, panels,
                       picture_panels, points, segments, spacing, spread)
 from .slicing import Slice
@@ -126,13 +126,8 @@ def draw_snapshot(axes: Axes, study: Study, index: int, layer: Slice, size: floa
         held = layer.holds(study["snapshot_bond_ends"].mean(axis=1))
         ends, bonds = study["snapshot_bond_ends"][held], study["snapshot_bond_label"][index][held]
     ends, centres, step = layer.flat(ends), layer.flat(sites[drawn]), spacing(sites)
-    marks = np.unique(np.column_stack([
-        np.concatenate([centres, ends[bonds > 0].reshape(-1, 2)]),
-        np.concatenate([labels[drawn], np.repeat(bonds[bonds > 0], 2)])]), axis=0)
-    reach = max(2.05 * step, np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).max(initial=0))
-    colours = cluster_colours(np.concatenate([labels[drawn], bonds[bonds > 0]]),
-                              touching_points(marks[:, :2], marks[:, 2].astype(int), reach),
-                              infinite)
+    colours = lattice_colours(centres, labels[drawn], ends[bonds > 0], bonds[bonds > 0], infinite,
+                              step)
     segments(axes, ends[bonds == 0], PALE, line_width(ends, size) / 4)
     segments(axes, ends[bonds > 0], colours[len(centres):], line_width(ends, size))
     discs(axes, centres, step * (0.75 if inside.sum() < 5000 else 1.15), colours[:len(centres)])
@@ -150,8 +145,7 @@ def clusters(study: Study) -> Figure:
                                   aspect_of(layer.flat(sites[layer.holds(sites)])))
     for axes, index in zip(grid[0], shown):
         draw_snapshot(axes, study, index, layer, size)
-    key(figure, {"spanning (dark)": {"color": DARK[0]}, "finite (bright)": {"color": PALETTE[0]},
-                 **left_out(shown, len(study["p"]), "values of $p$")})
+    key(figure, {**KEY, **left_out(shown, len(study["p"]), "values of $p$")})
     return figure
 
 

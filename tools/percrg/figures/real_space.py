@@ -5,7 +5,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..study import Study
-from .drawing import (BLUE, GREY, ORANGE, PALE, RED, Axes, aspect_of, discs, doubling_axis, drawing,
+from .colouring import KEY, lattice_colours
+from .drawing import (BLUE, GREY, ORANGE, RED, Axes, aspect_of, discs, doubling_axis, drawing,
                       family, key, labelled, left_out, level, line_width, panels, picture_panels,
                       points, segments, spacing, spread, whole_axis)
 from .slicing import Slice
@@ -86,21 +87,24 @@ def super_lattices(study: Study) -> Figure:
     rows, steps = spread(len(study["blocking_p"]), 4), np.unique(study["picture_step"])
     layers = [Slice.through(positions[study["picture_step"] == step]) for step in steps]
     figure, grid = picture_panels(len(rows), len(steps), size, aspect_of(layers[0].flat(positions)))
-    colours = np.array([PALE, ORANGE, BLUE])
+    # Version 1.0.0 stored no labels, so there all finite clusters count as one.
+    all_labels = study["picture_label" if study.has("picture_label") else "picture_state"]
     far = study["picture_end"] if study.has("picture_end") else positions
     for row, index in zip(grid, rows):
         for axes, step, layer in zip(row, steps, layers):
             own = (study["picture_step"] == step) & layer.holds((positions + far) / 2)
-            state = study["picture_state"][index][own]
+            labels = all_labels[index][own]
+            infinite = np.unique(labels[study["picture_state"][index][own] == 2])
             ends = layer.flat(np.stack([positions[own], far[own]], axis=1))
+            apart, drawn, labels = spacing(ends[:, 0]), ends[labels > 0], labels[labels > 0]
             if study.has("picture_end"):
-                segments(axes, ends[state > 0], colours[state[state > 0]], line_width(ends, size))
+                segments(axes, drawn, lattice_colours(drawn[:0, 0], labels[:0], drawn, labels,
+                                                      infinite, apart), line_width(ends, size))
             else:
-                discs(axes, ends[state > 0, 0], 1.05 * spacing(ends[:, 0]),
-                      colours[state[state > 0]])
+                discs(axes, drawn[:, 0], 1.05 * apart,
+                      lattice_colours(drawn[:, 0], labels, drawn[:0], labels[:0], infinite, apart))
             axes.set(title=f"$p$ = {study['blocking_p'][index]:.4g}, step {step}{layer.caption}",
                      **layer.labels)
             axes.label_outer()
-    key(figure, {"spanning": {"color": BLUE}, "finite": {"color": ORANGE},
-                 **left_out(rows, len(study["blocking_p"]), "values of $p$")})
+    key(figure, {**KEY, **left_out(rows, len(study["blocking_p"]), "values of $p$")})
     return figure

@@ -8,7 +8,7 @@ from calibration.lattices import LATTICES
 from calibration.runs import read, run_grid, run_pooled
 from calibration.verdict import LEAST_JUDGED, Summary, by_estimator, table
 
-NAMES = ("square_twice_sheared", "triangular_1x2", "fcc_stretched")
+NAMES = ("triangular_sheared", "honeycomb_1x2", "fcc_stretched")
 CASES = ("least", "few", "wide", "middle", "pc_few", "p80_300", "p110_300", "p125_10")
 
 

@@ -13,7 +13,7 @@ enum exponent { DIMENSION, SHORTEST_PATH, TAU, SIGMA };
  * gives omega = d_min; the ranges bracket these and the irrelevant fields of percolation. Radii and
  * steps have large further corrections, since they count whole sites and shells. */
 static const struct scaling_omega CORRECTIONS[] = {
-    {0.8, 1.8, 25}, {0.6, 1.3, 10}, {0.8, 1.6, 0.3}, {0.7, 1.6, 0.3}};
+    {0.8, 1.8, 25}, {0.6, 1.3, 10}, {0.8, 2.0, 0.3}, {0.7, 1.6, 0.3}};
 /* Animals are thinner, so that whole sites matter less. */
 static const struct scaling_omega ANIMALS = {0.6, 1.3, 2};
 /* In six dimensions the powers carry logarithms that field theory gives, and a slope falls short of

@@ -65,7 +65,7 @@ LATTICES = [
             [[0, 0], [1, 0]], (1, R2), stretch=(1, 2), crossing=True),
     Lattice("bcc_two_sites", "site", 0.2459615, True, (2 * np.eye(3)).tolist(),
             [[0, 0, 0], [1, 1, 1]], (R3,)),
-    Lattice("fcc_stretched", "bond", 0.1201635, True, FCC, O3, (2 * R2,), stretch=(1, 1.5, 2)),
+    Lattice("fcc_stretched", "bond", 0.1201638, True, FCC, O3, (2 * R2,), stretch=(1, 1.5, 2)),
     Lattice("hypercubic_4_sheared", "site", 0.19688561, True,
             (np.eye(4) + np.eye(4, k=-3)).tolist(), [[0] * 4]),
     Lattice("hypercubic_5_stretched", "bond", 0.11817145, True, np.eye(5).tolist(), [[0] * 5],

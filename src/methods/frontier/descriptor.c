@@ -5,11 +5,11 @@
 
 #include <math.h>
 
-/* So many states keep the rule's tables within a third of the first-level cache. */
+/* So many states keep the rule's tables within half of the first-level cache. */
 enum { MOST_STATES = 512 };
 static const double MOST_SAMPLES = 1e15;
 /* The cost, as stages.h describes it. */
-static const double ELEMENT_SECONDS = 3.5e-9;
+static const double ELEMENT_SECONDS = 2.7e-9;
 
 static void release(void *argument) {
     struct frontier_setup *setup = argument;

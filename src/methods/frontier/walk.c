@@ -8,18 +8,13 @@
 #include <math.h>
 
 struct walk *frontier_walk_create(const struct slope *slope) {
-    const struct rule *rule = slope->rule;
-    size_t entries = 2 * (size_t)rule->state_count + (size_t)rule->planar->dart_count;
-    struct walk *walk = memory_aligned(1, sizeof *walk);
+    size_t entries = 4 * (size_t)slope->rule->state_count;
+    struct walk *walk = memory_aligned(1, sizeof *walk + entries * sizeof *walk->shifts);
     walk->slope = *slope;
-    walk->shifts = memory_aligned(entries, sizeof *walk->shifts);
-    walk->successors = memory_aligned(entries, sizeof *walk->successors);
     return walk;
 }
 
 void frontier_walk_destroy(struct walk *walk) {
-    free(walk->shifts);
-    free(walk->successors);
     free(walk->memory);
     free(walk);
 }

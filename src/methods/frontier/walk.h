@@ -63,31 +63,31 @@ struct window {
     uint32_t lowest_level, level_range;
 };
 
-/* A step of one walker: the fate that it found, and 4 * state + the fate that it left. */
-struct step_note {
-    uint32_t found, entry;
-};
+/* A state for every dart of the largest cell. */
+enum { MOST_RULE_STATES = 2 * LATTICE_MAX_BONDS };
 
 struct walk {
-    /* Step t examined places[t] and wrote notes[t + 1]. Row 0 continues the block before. */
+    /* Step t examined places[t] and wrote entries[t + 1]. Row 0 continues the block before. An
+     * entry is 4 * state + the fate that was found, plus 1 if draw < place. So it has the bit
+     * FATE_OCCUPIED if the element is occupied. */
     _Alignas(64) uint64_t places[BLOCK_STEPS + 1][WALKERS];
-    struct step_note notes[BLOCK_STEPS + 1][WALKERS];
+    uint64_t entries[BLOCK_STEPS + 1][WALKERS];
     uint64_t draws[BLOCK_STEPS][WALKERS];
     struct random_lanes random;
     /* The least address and level that are valid. Addresses from there on cover window.bytes. */
     uint64_t floors[WALKERS];
-    uint8_t *fates[WALKERS];
-    /* Each step fetches the fates this far from its own into the cache, before they are needed. */
+    uint8_t *fates; /* the walkers' windows, one after the other */
+    /* In a large window, each step fetches the fates this far from its own into the cache. */
     int32_t nearby[BLOCK_STEPS];
-    /* By entry / 2: the change of place, and 4 times the next state. */
-    uint64_t *shifts;
-    uint32_t *successors;
     /* What was taken off each address, to keep it within 32 bits. */
     int64_t rebased[WALKERS];
     struct window window;
     struct slope slope;
     uint8_t *memory;
     size_t memory_bytes;
+    /* By entry: 4 times the next state, and the change of place. */
+    uint32_t successors[4 * MOST_RULE_STATES + 1];
+    uint64_t shifts[];
 };
 
 /* Makes BLOCK_STEPS steps with every walker and adds to the first five tallies. False if a walker

@@ -92,27 +92,27 @@ static uint64_t place_of(const struct walk *walk, struct spot spot) {
            (uint64_t)(FIRST_ADDRESS + address_of(walk, spot));
 }
 
-static void fill_tables(struct walk *walk) {
+/* Returns one entry more, which leads to the first state. */
+static int fill_tables(struct walk *walk) {
     const struct rule *rule = walk->slope.rule;
-    for (int state = 0; state < rule->state_count; state++) {
-        struct spot from = {.element = rule->states[state].element};
-        for (int occupied = 0; occupied < 2; occupied++) {
-            const struct rule_move *move = &rule->states[state].moves[occupied];
-            struct spot to = {rule->states[move->state].element, {move->cells[0], move->cells[1]}};
-            walk->shifts[2 * state + occupied] = place_of(walk, to) - place_of(walk, from);
-            walk->successors[2 * state + occupied] = 4 * (uint32_t)move->state;
-        }
+    int entries = 4 * rule->state_count;
+    for (int entry = 0; entry < entries; entry += FATE_OCCUPIED) {
+        const struct rule_state *state = &rule->states[entry / 4];
+        const struct rule_move *move = &state->moves[(entry & FATE_OCCUPIED) != 0];
+        struct spot from = {.element = state->element};
+        struct spot to = {rule->states[move->state].element, {move->cells[0], move->cells[1]}};
+        walk->shifts[entry] = walk->shifts[entry + 1] = place_of(walk, to) - place_of(walk, from);
+        walk->successors[entry] = walk->successors[entry + 1] = 4 * (uint32_t)move->state;
     }
-    /* One entry more for each state, from which a walker starts in it. */
-    for (int dart = 0; dart < rule->planar->dart_count; dart++)
-        walk->successors[2 * rule->state_count + dart] = 4 * (uint32_t)dart;
+    walk->successors[entries] = 4 * (uint32_t)rule->start_dart;
+    return entries;
 }
 
-/* Four to seven columns to either side, a quarter of a cache line up or down. */
+/* Two to five columns to either side, and a little up or down. */
 static void plan_prefetches(struct walk *walk) {
     for (int step = 0; step < BLOCK_STEPS; step++) {
-        int columns = (step & 1 ? 1 : -1) * (4 + step / 2 % 4), aside = (step / 8 + step / 2) % 2;
-        walk->nearby[step] = columns * (int32_t)walk->window.column_bytes + (aside ? 16 : -16);
+        int columns = (step & 1 ? 1 : -1) * (2 + step / 2 % 4), aside = (step / 8 + step / 2) % 2;
+        walk->nearby[step] = columns * (int32_t)walk->window.column_bytes + (aside ? 12 : -12);
     }
 }
 
@@ -126,22 +126,21 @@ static void reserve_windows(struct walk *walk) {
         walk->memory_bytes = needed;
     }
     /* Every few columns would otherwise need a page of their own in the TLB. */
-    uint8_t *aligned = walk->memory + margin + -(uintptr_t)(walk->memory + margin) % HUGE_PAGE;
+    walk->fates = walk->memory + margin + -(uintptr_t)(walk->memory + margin) % HUGE_PAGE;
 #ifdef MADV_HUGEPAGE
     if (bytes >= HUGE_PAGE)
-        madvise(aligned, bytes, MADV_HUGEPAGE);
+        madvise(walk->fates, bytes, MADV_HUGEPAGE);
 #endif
-    for (int walker = 0; walker < WALKERS; walker++)
-        walk->fates[walker] = aligned + (size_t)walker * walk->window.bytes;
 }
 
 static void fill_ring(const struct walk *walk, int walker, uint32_t address, uint32_t count,
                       int fate) {
     uint32_t bytes = walk->window.bytes, at = address & (bytes - 1);
     uint32_t before_end = count < bytes - at ? count : bytes - at;
-    memset(walk->fates[walker] + at, fate, before_end);
+    uint8_t *ring = walk->fates + (size_t)walker * bytes;
+    memset(ring + at, fate, before_end);
     if (count > before_end)
-        memset(walk->fates[walker], fate, count - before_end);
+        memset(ring, fate, count - before_end);
 }
 
 /* The wall fills the half of the ring that lies before column 0, in whole columns. */
@@ -162,12 +161,12 @@ bool frontier_walk_start(struct walk *walk, int doublings) {
     if (!size_window(&walk->slope, doublings, &walk->window))
         return false;
     reserve_windows(walk);
-    fill_tables(walk);
+    int first_entry = fill_tables(walk);
     plan_prefetches(walk);
     for (int walker = 0; walker < WALKERS; walker++) {
         walk->floors[walker] = (uint64_t)walk->window.lowest_level << 32 | build_wall(walk, walker);
         walk->places[0][walker] = place_of(walk, rule->start);
-        walk->notes[0][walker].entry = 2 * (uint32_t)(2 * rule->state_count + rule->start_dart);
+        walk->entries[0][walker] = (uint64_t)first_entry;
         walk->rebased[walker] = -FIRST_ADDRESS;
     }
     return true;
@@ -176,7 +175,7 @@ bool frontier_walk_start(struct walk *walk, int doublings) {
 void frontier_walk_follow(struct walk *walk) {
     const uint32_t bytes = walk->window.bytes, lead = walk->window.lead;
     memcpy(walk->places[0], walk->places[BLOCK_STEPS], sizeof walk->places[0]);
-    memcpy(walk->notes[0], walk->notes[BLOCK_STEPS], sizeof walk->notes[0]);
+    memcpy(walk->entries[0], walk->entries[BLOCK_STEPS], sizeof walk->entries[0]);
     for (int walker = 0; walker < WALKERS; walker++) {
         uint32_t floor = (uint32_t)walk->floors[walker];
         int64_t lacking = (int64_t)(uint32_t)walk->places[0][walker] + lead - floor - bytes;
@@ -200,8 +199,9 @@ int64_t frontier_walk_column(const struct walk *walk, int step, int walker) {
 
 struct sighting frontier_walk_sighting(const struct walk *walk, int step, int walker) {
     const struct rule *rule = walk->slope.rule;
-    struct step_note note = walk->notes[step + 1][walker];
-    const struct rule_state *state = &rule->states[note.entry / 4];
+    uint64_t entry = walk->entries[step + 1][walker];
+    bool lucky = walk->draws[step][walker] < walk->places[step][walker];
+    const struct rule_state *state = &rule->states[entry / 4];
     int64_t level = (int64_t)(walk->places[step][walker] >> 32);
     int64_t above = level - walk->slope.centre, rise = walk->slope.row_rise;
     return (struct sighting){
@@ -210,8 +210,8 @@ struct sighting frontier_walk_sighting(const struct walk *walk, int step, int wa
         .element = state->element,
         .dart = state->dart,
         .p = frontier_p_of_level((double)level),
-        .is_new = note.found == FATE_UNDECIDED,
-        .occupied = note.entry & FATE_OCCUPIED,
+        .is_new = entry % 4 - lucky == FATE_UNDECIDED,
+        .occupied = entry & FATE_OCCUPIED,
     };
 }
 

@@ -126,7 +126,8 @@ static void compare_measures(const struct twin *twin, const struct leath_growth 
         squares -= sums[axis] * sums[axis] / mass;
     struct leath_moments moments = {0};
     SIMD_SELECT(leath_moments_add)(twin->code, growth->sites, twin->mass, &moments);
-    assert_near(leath_gyration_square(&moments, mass), squares / mass, 1e-9 * (1 + squares / mass));
+    assert_near(leath_gyration_square(twin->lattice->dimension, &moments, mass), squares / mass,
+                1e-9 * (1 + squares / mass));
     leath_rings_kernel *add_rings = SIMD_SELECT(leath_rings_add);
     add_rings(twin->code, growth->sites[0], growth->sites, twin->mass, RINGS, counts[0]);
     for (int ring = 0; ring < RINGS; ring++) {
@@ -177,6 +178,67 @@ TEST(growth_equals_its_twin_on_every_lattice) {
             lattice_destroy(lattice);
         }
     for (int fate = 0; fate < LEATH_CANCELLED; fate++)
+        assert_true(fates[fate] > 100);
+}
+
+static void assert_same_growth(const struct leath_growth *found, const struct leath_growth *alone) {
+    assert_memory_equal(&found->last, &alone->last, sizeof alone->last);
+    assert_memory_equal(found->sites, alone->sites, alone->last.end * sizeof *alone->sites);
+    assert_int_equal(found->rungs_reached, alone->rungs_reached);
+    assert_memory_equal(found->at_rung, alone->at_rung,
+                        alone->rungs_reached * sizeof *alone->at_rung);
+}
+
+/* Counts the fates; and as LEATH_CANCELLED, the clusters that had to go on alone. */
+static void compare_broods(const struct lattice *lattice, enum lattice_model model, int broods,
+                           int *fates) {
+    static const size_t RUNGS[] = {4, 8, 16, 37, 300, SIZE_MAX}, LIMITS[] = {1500, 300, 1, 40};
+    struct leath_code code;
+    leath_code_create(&code, lattice);
+    struct leath_growth alone = {&code, model, .rungs = RUNGS}, found = alone;
+    struct leath_brood brood = {0};
+    struct random random = random_create(random_key_create(1, "brood", lattice->name), model, 0);
+    double threshold = fmin(lattice_known_threshold(lattice, model).value, 0.99);
+    for (int trial = 0; trial < broods; trial++) {
+        if (!simd_choose(simd_name(trial % SIMD_PATHS), &(struct error){0}))
+            simd_choose(NULL, &(struct error){0});
+        double p = lattice->dimension == 7 ? 0.09 : threshold * (0.8 + random_uniform(&random) / 4);
+        leath_code_set_box(&code, trial % 5 < 4 ? leath_code_widest(&code) : 1 + trial % 23);
+        alone.max_sites = found.max_sites = LIMITS[trial % 4];
+        brood.count = trial % 7 ? 1 + random_below(&random, BROOD_CLUSTERS) : BROOD_CLUSTERS;
+        for (size_t i = 0; i < brood.count; i++) {
+            brood.seeds[i] = code.origin + random_below(&random, (uint64_t)lattice->site_count);
+            brood.disorders[i] =
+                (struct leath_disorder){random_next(&random), (uint64_t)(fmin(p, 1) * 0x1p63)};
+        }
+        SIMD_SELECT(leath_brood_grow)(&brood, &found);
+        for (size_t i = 0; i < brood.count; i++) {
+            enum leath_fate fate =
+                SIMD_SELECT(leath_grow)(&alone, brood.seeds[i], brood.disorders[i], NULL);
+            assert_int_equal(SIMD_SELECT(leath_brood_take)(&brood, &found, NULL), fate);
+            assert_same_growth(&found, &alone);
+            fates[fate]++;
+            fates[LEATH_CANCELLED] += found.last.step > brood.steps;
+        }
+    }
+    leath_brood_free(&brood);
+    leath_growth_free(&found);
+    leath_growth_free(&alone);
+    leath_code_free(&code);
+}
+
+TEST(clusters_come_out_of_a_brood_as_if_grown_alone) {
+    int fates[LEATH_CANCELLED + 1] = {0};
+    for (const char *const *name = LATTICE_NAMES; *name; name++)
+        for (int dimension = strcmp(*name, "hypercubic") != 0 ? 7 : 1; dimension <= 7;
+             dimension++) {
+            struct lattice *lattice = lattice_create_named(*name, dimension);
+            /* Enough for the marks on the grid to come round. */
+            compare_broods(lattice, MODEL_SITE, strcmp(*name, "square") != 0 ? 15 : 300, fates);
+            compare_broods(lattice, MODEL_BOND, 15, fates);
+            lattice_destroy(lattice);
+        }
+    for (int fate = 0; fate <= LEATH_CANCELLED; fate++)
         assert_true(fates[fate] > 100);
 }
 
@@ -238,6 +300,7 @@ TEST(neighbouring_decisions_are_independent) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(growth_equals_its_twin_on_every_lattice),
+        cmocka_unit_test(clusters_come_out_of_a_brood_as_if_grown_alone),
         cmocka_unit_test(a_large_cluster_has_each_occupied_neighbour_once),
         cmocka_unit_test(neighbouring_decisions_are_independent),
     };

@@ -74,6 +74,12 @@ static void lay_out_bins(struct leath_setup *setup) {
             setup->rungs[setup->rung_count++] = edge;
     }
     setup->rungs[setup->rung_count] = SIZE_MAX;
+    for (size_t size = 1, bin = 0; size < LEATH_LISTED_BINS; size++) {
+        bin += bin + 1 < setup->edge_count && setup->edges[bin + 1] == size;
+        setup->bins[size] = (uint8_t)bin;
+    }
+    for (size_t rung = 0; rung < setup->rung_count; rung++)
+        setup->rung_bins[rung] = leath_bin(setup, setup->rungs[rung]);
     if (!setup->enrichment && setup->correlation) {
         /* No site is more than max_sites bonds from the seed. */
         size_t rings = 8 * (7 + 2 * (size_t)(64 - __builtin_clzll(setup->max_sites)));
@@ -158,10 +164,11 @@ static void add_plain(const struct leath_setup *setup, double p, struct stages *
     double site = SITE_SECONDS + NEIGHBOUR_SECONDS * neighbours;
     stage->seconds = (double)stage->chunks *
                      (CLUSTER_SECONDS + typical_size(setup, p, largest_size(setup)) * site);
-    /* The list with its copy while it grows, and the table for the widest shell of a ball. */
+    /* A brood, the list with its copy while it grows, and the table for the widest shell of a ball.
+     */
     double sites = largest_size(setup);
     double shell = fmin(sites, 2 * dimension * pow(sites, 1 - 1 / dimension));
-    stage->thread_bytes = 1e6 + 20 * sites + 24 * (12 + neighbours) * shell;
+    stage->thread_bytes = 8e6 + 20 * sites + 24 * (12 + neighbours) * shell;
     stage->size_key = KEY_VALUE(setup, max_sites);
 }
 

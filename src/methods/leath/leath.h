@@ -10,6 +10,8 @@ enum { LEATH_SINGLE_SIZES = 16, LEATH_MOST_EDGES = LEATH_SINGLE_SIZES + 4 * LEAT
 /* Exponents need so many rungs. */
 enum { LEATH_LEAST_RUNGS = 4 };
 
+enum { LEATH_LISTED_BINS = 1024 };
+
 struct leath_setup {
     struct keys keys;
     struct lattice *lattice;
@@ -22,8 +24,9 @@ struct leath_setup {
     struct leath_code code;
     /* Lower edges of the bins of size and of steps, from 1 to max_sites. */
     size_t edge_count, edges[LEATH_MOST_EDGES];
+    uint8_t bins[LEATH_LISTED_BINS]; /* of the small sizes */
     /* max_sites and its halves, rising; each is an edge too. Ended by SIZE_MAX. */
-    size_t rung_count, rungs[LEATH_MOST_RUNGS + 1];
+    size_t rung_count, rungs[LEATH_MOST_RUNGS + 1], rung_bins[LEATH_MOST_RUNGS];
     size_t first_fitted, end_fitted; /* the rungs from fit_from to fit_to */
     size_t rings;                    /* 0 without g(r) */
 };
@@ -42,7 +45,15 @@ extern const struct key leath_keys[];
 extern const struct result_spec leath_result_specs[];
 
 /* The bin of a size or a step, which is at least 1. */
-size_t leath_bin(const struct leath_setup *setup, size_t size);
+static inline size_t leath_bin(const struct leath_setup *setup, size_t size) {
+    if (size < LEATH_LISTED_BINS)
+        return setup->bins[size];
+    size_t bin = setup->bins[LEATH_LISTED_BINS - 1];
+    while (bin + 1 < setup->edge_count && setup->edges[bin + 1] <= size)
+        bin++;
+    return bin;
+}
+
 /* An occupied site of the seed's cell, at random. */
 uint64_t leath_draw_seed(const struct leath_setup *setup, struct random *random);
 struct leath_disorder leath_draw_disorder(double p, struct random *random);
@@ -71,6 +82,10 @@ enum {
 enum { RING_ENDED, RING_EARLY, RING_LATE, RING_ENTRIES };
 
 extern const struct kernel LEATH_PLAIN;
+/* Tallies the latest cluster at its rungs; and if it has ended, in the bin of its size. */
+typedef void leath_radii_kernel(const struct leath_setup *setup, const struct leath_growth *growth,
+                                bool ended, tally_entry *tally);
+SIMD_DECLARE(leath_radii_kernel, leath_tally_radii);
 
 /* Scores: one stage per p that may be the threshold, one cluster per chunk. Its tally has a row for
  * every rung: sums over the clusters as they reach it, and then over those that ended since the

@@ -1,14 +1,14 @@
 /* Positions of sites, from their words. Every path works in blocks of LEATH_BLOCK lanes, so sums
  * are taken in the same order. The dimension is a constant in each copy of a loop, which lets the
  * compiler keep a block's coordinates in registers. */
-#include "kernel.h"
+#include "leath.h"
 
 #include "numeric/vector.h"
 
 typedef double reals __attribute__((vector_size(VECTOR_BYTES)));
 typedef int64_t integers __attribute__((vector_size(VECTOR_BYTES)));
 
-enum { PARTS = LEATH_BLOCK / LANES_64 };
+enum { VECTORS = LEATH_BLOCK / LANES_64 };
 
 #define UNROLLED _Pragma("GCC unroll 8")
 #define FOR_ITS_DIMENSION(function, code, ...)                                                     \
@@ -48,19 +48,28 @@ ALWAYS_INLINE void locate(int dimension, const struct leath_code *code, const ui
 
 /* Halves are folded onto each other, which every width can do. */
 ALWAYS_INLINE double block_sum(const reals *parts) {
-    double x[LEATH_BLOCK];
-    memcpy(x, parts, sizeof x);
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+    typedef double two __attribute__((vector_size(16)));
+    union {
+        reals parts[VECTORS];
+        vf64x4 halves[2];
+    } block;
+    UNROLLED for (int part = 0; part < VECTORS; part++) {
+        block.parts[part] = parts[part];
+    }
+    vf64x4 half = block.halves[0] + block.halves[1];
+    two quarter = (two){half[0], half[1]} + (two){half[2], half[3]};
+    return quarter[0] + quarter[1];
 }
 
 ALWAYS_INLINE void add_moments(int dimension, const struct leath_code *code, const uint64_t *sites,
                                size_t count, struct leath_moments *sums) {
     static const uint64_t WINDOW[2 * LEATH_BLOCK] = {~0ULL, ~0ULL, ~0ULL, ~0ULL,
                                                      ~0ULL, ~0ULL, ~0ULL, ~0ULL};
-    reals first[LATTICE_MAX_DIMENSION][PARTS] = {0}, second[PARTS] = {0};
-    for (size_t i = 0; i < count; i += LEATH_BLOCK) {
+    reals first[LATTICE_MAX_DIMENSION][VECTORS] = {0}, second[VECTORS] = {0};
+    size_t i = 0;
+    do {
         const uint64_t *inside = WINDOW + (count - i < LEATH_BLOCK ? LEATH_BLOCK - (count - i) : 0);
-        UNROLLED for (int part = 0; part < PARTS; part++) {
+        UNROLLED for (int part = 0; part < VECTORS; part++) {
             reals position[LATTICE_MAX_DIMENSION], square = {0};
             locate(dimension, code, sites + i + part * LANES_64, position);
             UNROLLED for (int axis = 0; axis < dimension; axis++) {
@@ -70,7 +79,7 @@ ALWAYS_INLINE void add_moments(int dimension, const struct leath_code *code, con
             }
             second[part] += square;
         }
-    }
+    } while ((i += LEATH_BLOCK) < count);
     UNROLLED for (int axis = 0; axis < dimension; axis++) {
         sums->first[axis] += block_sum(first[axis]);
     }
@@ -80,6 +89,60 @@ ALWAYS_INLINE void add_moments(int dimension, const struct leath_code *code, con
 void SIMD_NAME(leath_moments_add)(const struct leath_code *code, const uint64_t *sites,
                                   size_t count, struct leath_moments *sums) {
     FOR_ITS_DIMENSION(add_moments, code, sites, count, sums);
+}
+
+/* The shell that passes a rung counts in part, all its sites alike, so their order is of no
+ * account. */
+ALWAYS_INLINE void tally_rung(int dimension, struct leath_shell shell, double mass,
+                              const struct leath_moments *before, const struct leath_moments *after,
+                              tally_entry *row) {
+    double part =
+        (mass - (double)(int64_t)shell.begin) / (double)(int64_t)(shell.end - shell.begin);
+    struct leath_moments sums;
+    UNROLLED for (int axis = 0; axis < dimension; axis++) {
+        sums.first[axis] = before->first[axis] + part * (after->first[axis] - before->first[axis]);
+    }
+    sums.second = before->second + part * (after->second - before->second);
+    row[BIN_GROWING_SQUARE] += tally_fixed(leath_gyration_square(dimension, &sums, mass) / mass);
+    row[BIN_GROWING_STEP] += tally_fixed((double)(int64_t)shell.step - 1 + part);
+}
+
+ALWAYS_INLINE void tally_radii(int dimension, const struct leath_code *code,
+                               const struct leath_setup *setup, const struct leath_growth *growth,
+                               bool ended, tally_entry *tally) {
+    const uint64_t *sites = growth->sites;
+    struct leath_moments before = {0}, sums = {0};
+    size_t summed = 0, size = growth->last.end;
+    for (size_t rung = 0; rung < growth->rungs_reached; rung++) {
+        struct leath_shell shell = growth->at_rung[rung];
+        if (summed < shell.end) {
+            add_moments(dimension, code, sites + summed, shell.begin - summed, &sums);
+            before = sums;
+            add_moments(dimension, code, sites + shell.begin, shell.end - shell.begin, &sums);
+            summed = shell.end;
+        }
+        tally_rung(dimension, shell, (double)(int64_t)setup->rungs[rung], &before, &sums,
+                   tally + setup->rung_bins[rung] * BIN_ENTRIES);
+    }
+    if (!ended)
+        return;
+    size_t bin = leath_bin(setup, size);
+    tally_entry *row = tally + bin * BIN_ENTRIES;
+    row[BIN_ENDED]++;
+    row[BIN_MASS] += size;
+    if (size == 1)
+        return;
+    add_moments(dimension, code, sites + summed, size - summed, &sums);
+    double mass = (double)(int64_t)size, edge = (double)(int64_t)setup->edges[bin];
+    double square = leath_gyration_square(dimension, &sums, mass) / edge;
+    row[BIN_SQUARE] += tally_fixed(square);
+    row[BIN_WEIGHED_SQUARE] += tally_fixed(square * mass / edge);
+}
+
+void SIMD_NAME(leath_tally_radii)(const struct leath_setup *setup,
+                                  const struct leath_growth *growth, bool ended,
+                                  tally_entry *tally) {
+    FOR_ITS_DIMENSION(tally_radii, &setup->code, setup, growth, ended, tally);
 }
 
 ALWAYS_INLINE integers ring_of(reals square, int64_t last) {

@@ -215,7 +215,8 @@ static double measure(struct tours *tours, struct state state) {
     double weight = state.fitness * tours->closing[state.undecided], *sums = tours->sums[edge];
     sums[TOUR_FITNESS] += state.fitness;
     sums[TOUR_WEIGHT] += weight;
-    sums[TOUR_SQUARE] += weight * leath_gyration_square(moments, state.size) / state.size;
+    sums[TOUR_SQUARE] +=
+        weight * leath_gyration_square(LATTICE_MAX_DIMENSION, moments, state.size) / state.size;
     sums[TOUR_STEP] += weight * tours->members[state.size - 1].step;
     if (tours->edges_reached <= edge)
         tours->edges_reached = edge + 1;

@@ -211,7 +211,7 @@ static void compare_broods(const struct lattice *lattice, enum lattice_model mod
             brood.disorders[i] =
                 (struct leath_disorder){random_next(&random), (uint64_t)(fmin(p, 1) * 0x1p63)};
         }
-        SIMD_SELECT(leath_brood_grow)(&brood, &found);
+        SIMD_SELECT(leath_brood_grow)(&brood, &found, random_below(&random, 20000));
         for (size_t i = 0; i < brood.count; i++) {
             enum leath_fate fate =
                 SIMD_SELECT(leath_grow)(&alone, brood.seeds[i], brood.disorders[i], NULL);

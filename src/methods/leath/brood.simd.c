@@ -2,8 +2,8 @@
  * the sites, so in every shell those of one cluster follow each other as if it had grown alone. */
 #include "shell.h"
 
-/* With so many sites on average, the clusters of a brood grow as fast alone. */
-enum { BROOD_MEAN_SITES = 512 };
+/* With so many sites in its last shell, the clusters of a brood grow as fast alone. */
+enum { MOST_WIDTH = 6 * BROOD_CLUSTERS };
 /* Sites are taken from a brood so many at a time, which may overrun both lists. */
 enum { TAKEN = 16 };
 
@@ -57,7 +57,8 @@ ALWAYS_INLINE void grow_brood(struct leath_brood *brood, bool bonds, size_t most
         brood->steps = shell.step;
         brood->begins[shell.step] = shell.begin;
         brood->ends[shell.step] = shell.end;
-        if (shell.begin == shell.end || shell.end >= most_sites || shell.step == most_steps)
+        size_t width = shell.end - shell.begin;
+        if (!width || width > MOST_WIDTH || shell.end >= most_sites || shell.step == most_steps)
             return;
         size_t end = grow_shell(all, bonds, brood, disorder, &bits, previous, shell, batch_sites);
         previous = shell.begin;
@@ -65,15 +66,15 @@ ALWAYS_INLINE void grow_brood(struct leath_brood *brood, bool bonds, size_t most
     }
 }
 
-void SIMD_NAME(leath_brood_grow)(struct leath_brood *brood, const struct leath_growth *growth) {
-    size_t mean_sites = growth->max_sites < BROOD_MEAN_SITES ? growth->max_sites : BROOD_MEAN_SITES;
+void SIMD_NAME(leath_brood_grow)(struct leath_brood *brood, const struct leath_growth *growth,
+                                 size_t most_sites) {
     brood->all.code = growth->code;
     brood->taken = 0;
     leath_growth_reserve(&brood->all, BROOD_CLUSTERS);
     if (growth->model == MODEL_BOND)
-        grow_brood(brood, true, brood->count * mean_sites);
+        grow_brood(brood, true, most_sites);
     else
-        grow_brood(brood, false, brood->count * mean_sites);
+        grow_brood(brood, false, most_sites);
     size_t sites = brood->ends[brood->steps];
     leath_growth_reserve(&brood->all, sites + TAKEN);
     brood->site_steps = memory_resize(brood->site_steps, brood->all.capacity, 1);

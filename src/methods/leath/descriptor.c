@@ -16,9 +16,9 @@ enum {
 };
 static const double MOST_PICTURE_ROWS = 2e7;
 /* Costs, as stages.h describes them. */
-static const double CLUSTER_SECONDS = 300e-9, SITE_SECONDS = 3e-9, NEIGHBOUR_SECONDS = 0.4e-9,
+static const double CLUSTER_SECONDS = 150e-9, SITE_SECONDS = 3e-9, NEIGHBOUR_SECONDS = 0.4e-9,
                     TOUR_SITE_SECONDS = 15e-9, TOUR_NEIGHBOUR_SECONDS = 7e-9,
-                    SCORED_NEIGHBOUR_SECONDS = 8e-9;
+                    SCORED_CLUSTER_SECONDS = 300e-9, SCORED_NEIGHBOUR_SECONDS = 8e-9;
 
 static void release(void *setup) {
     leath_code_free(&((struct leath_setup *)setup)->code);
@@ -184,7 +184,8 @@ static void add_scores(const struct leath_setup *setup, double p, struct stages 
     stage->chunks = setup->score_samples;
     stage->entries = rungs * SCORE_ENTRIES;
     double tests = typical_size(setup, p, (double)target.limit) * setup->code.most_neighbours;
-    stage->seconds = (double)stage->chunks * (CLUSTER_SECONDS + tests * SCORED_NEIGHBOUR_SECONDS);
+    stage->seconds =
+        (double)stage->chunks * (SCORED_CLUSTER_SECONDS + tests * SCORED_NEIGHBOUR_SECONDS);
     stage->thread_bytes = leath_score_bytes(setup, target.limit);
     stage->size_key = KEY_VALUE(setup, max_sites);
 }

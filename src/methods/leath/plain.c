@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* Larger clusters gain nothing in a brood, and one thread should not put many of them aside. */
-enum { BROOD_UP_TO_MEAN_SITES = 1024 };
+enum { BROOD_UP_TO_MEAN_SITES = 200 };
 
 struct workspace {
     const struct leath_setup *setup;
@@ -14,7 +14,7 @@ struct workspace {
     struct leath_brood brood;
     struct chunk chunk;
     /* So far. They choose the way to grow, which changes no tally. */
-    uint64_t clusters_grown, sites_grown;
+    uint64_t clusters_grown, clusters_cut, sites_grown;
     leath_grow_kernel *grow;
     leath_radii_kernel *tally_radii;
     leath_rings_kernel *add_rings;
@@ -91,6 +91,7 @@ static void tally_cluster(struct workspace *work, enum leath_fate fate, tally_en
     bool ended = fate == LEATH_ENDED;
     size_t size = work->growth.last.end, step = work->growth.last.step;
     work->clusters_grown++;
+    work->clusters_cut += !ended;
     work->sites_grown += size;
     work->tally_radii(setup, &work->growth, ended, tally);
     if (!ended)
@@ -108,7 +109,10 @@ static void tally_cluster(struct workspace *work, enum leath_fate fate, tally_en
 
 static void tally_brood(struct workspace *work, tally_entry *tally) {
     struct leath_brood *brood = &work->brood;
-    SIMD_SELECT(leath_brood_grow)(brood, &work->growth);
+    /* A brood does not stop a cluster at max_sites, so it should break up before one gets there. */
+    size_t usual = brood->count * work->sites_grown / work->clusters_grown;
+    bool seldom_cut = work->clusters_cut * 4 * BROOD_CLUSTERS < work->clusters_grown;
+    SIMD_SELECT(leath_brood_grow)(brood, &work->growth, seldom_cut ? 2 * usual : usual / 2);
     leath_take_kernel *take = SIMD_SELECT(leath_brood_take);
     for (size_t cluster = 0; cluster < brood->count; cluster++)
         tally_cluster(work, take(brood, &work->growth, &work->chunk), tally);

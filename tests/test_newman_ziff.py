@@ -120,6 +120,29 @@ def test_the_picture_has_the_correlations_at_its_coordinates(tmp_path):
         assert np.mean(v[here] * v[there]) == pytest.approx(np.exp(-squares.mean() / 18), abs=0.16)
 
 
+@pytest.mark.parametrize("keys", [
+    {"size": [6, 8, 12, 20], "samples": 500},
+    {"size": [6, 8, 12], "samples": 3},
+    {"size": 260, "samples": 20, "model": "bond"},
+    {"size": [4, 5, 6, 8, 41], "samples": 64, "lattice": "cubic", "p_max": 0.42},
+    {"size": 256, "samples": 10, "lattice": "triangular", "correlation_length": 2},
+], ids=["square", "few", "large", "cubic", "potential"])
+def test_wrapping_only_leaves_out_the_clusters_and_changes_nothing_else(tmp_path, keys):
+    studies = []
+    for only in (False, True):
+        (tmp_path / str(only)).mkdir()
+        studies.append(sweep(tmp_path / str(only), wrapping_only=only, **keys))
+    whole, part = studies
+    left_out = ("order_parameter", "cluster_density", "transition_largest_cluster", "beta",
+                "fractal_dimension", "hyperscaling", "critical_cluster_density")
+    assert "order_parameter" in whole and "wrapping" in part
+    for name in whole:
+        if name.startswith(left_out):
+            assert name not in part
+        elif name.startswith(("wrapping", "transition", "critical", "pc", "nu")):
+            np.testing.assert_array_equal(part[name], whole[name], name)
+
+
 def test_more_samples_and_sizes_continue_a_run(tmp_path):
     config = write_config(tmp_path / "grow.cfg", grow={
         "method": "newman-ziff", "size": [8, 16, 40], "samples": 700})

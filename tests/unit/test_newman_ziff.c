@@ -2,9 +2,12 @@
 
 #include "base/text.h"
 #include "methods/newman_ziff/marks.h"
+#include "methods/newman_ziff/order.h"
 #include "methods/newman_ziff/potential.h"
 #include "methods/newman_ziff/sweep.h"
 #include "newman_ziff_twin.h"
+
+#include <string.h>
 
 static const atomic_bool NEVER = false, NOW = true;
 
@@ -19,7 +22,38 @@ static bool is_near_a_wrap(const struct sweep_wraps *wraps, uint32_t n) {
     return near;
 }
 
-/* At `checks` steps, and on both sides of each wrap. */
+/* The draws are part of the file format. The caller frees the order. */
+static uint32_t *plain_order(uint32_t elements, const struct chunk *chunk) {
+    uint32_t *order = memory_zeroed(elements, sizeof *order);
+    for (uint32_t i = 0; i < elements; i++)
+        order[i] = i;
+    struct random random = random_create(chunk->key, chunk->index, 0);
+    for (uint32_t i = 0; i < elements; i++) {
+        uint32_t pick = i + (uint32_t)random_below(&random, elements - i), drawn = order[pick];
+        order[pick] = order[i];
+        order[i] = drawn;
+    }
+    return order;
+}
+
+/* Filled not at all, up to the first wrap, just beyond it, and wholly; and ended at the first. */
+static void compare_wraps_alone(struct sweep *sweep, const struct sweep_wraps *wraps,
+                                uint32_t elements, const struct chunk *chunk) {
+    uint32_t first = SWEEP_NEVER;
+    for (int axis = 0; axis < LATTICE_MAX_DIMENSION; axis++)
+        first = wraps->along[axis] < first ? wraps->along[axis] : first;
+    const uint32_t fills[] = {0, first - 1, first, elements};
+    struct sweep_wraps alone;
+    for (size_t i = 0; i < COUNT_OF(fills); i++) {
+        assert_true(sweep_find_wraps(sweep, fills[i], elements, &alone, chunk));
+        assert_memory_equal(&alone, wraps, sizeof alone);
+    }
+    assert_true(sweep_find_wraps(sweep, first / 2, first, &alone, chunk));
+    for (int axis = 0; axis < LATTICE_MAX_DIMENSION; axis++)
+        assert_int_equal(alone.along[axis], wraps->along[axis] == first ? first : SWEEP_NEVER);
+}
+
+/* At `checks` steps, and on both sides of each wrap. The last sweep's order is dictated. */
 static void compare_with_twin(const struct lattice *lattice, enum lattice_model model, int size,
                               uint32_t checks, int sweeps) {
     uint32_t elements = (uint32_t)torus_count(lattice, model, size).elements;
@@ -31,13 +65,16 @@ static void compare_with_twin(const struct lattice *lattice, enum lattice_model 
     for (int i = 0; i < sweeps; i++) {
         struct chunk chunk = chunk_at((uint64_t)i);
         struct sweep_wraps wraps;
-        assert_true(sweep_shuffle(sweep, elements, &chunk));
+        uint32_t *order = plain_order(elements, &chunk);
+        if (i > 0 && i == sweeps - 1)
+            memcpy(sweep_dictate_order(sweep), order, elements * sizeof *order);
         assert_true(sweep_run(sweep, stops, elements + 1, states, &wraps, &chunk));
         assert_int_equal(states[elements].clusters, 1);
+        compare_wraps_alone(sweep, &wraps, elements, &chunk);
         bool *occupied = memory_zeroed(elements, sizeof *occupied);
         for (uint32_t n = 0; n <= elements; n++) {
             if (n)
-                occupied[sweep_order(sweep)[n - 1]] = true;
+                occupied[order[n - 1]] = true;
             if (n % (elements / checks + 1) && !is_near_a_wrap(&wraps, n))
                 continue;
             struct twin_torus_clusters twin = twin_torus_clusters(lattice, model, size, occupied);
@@ -48,6 +85,7 @@ static void compare_with_twin(const struct lattice *lattice, enum lattice_model 
             assert_int_equal(wraps.twice <= n, lattice->dimension == 2 && twin.wraps_twice);
         }
         free(occupied);
+        free(order);
     }
     sweep_destroy(sweep);
     free(states);
@@ -66,11 +104,12 @@ TEST(every_lattice_matches_the_twin) {
 }
 
 TEST(large_and_high_lattices_match_the_twin) {
-    const int cases[][2] = {{2, 260}, {3, 27}, {5, 4}, {6, 3}, {7, 2}, {7, 3}};
+    const int cases[][3] = {{2, 260, 2}, {2, 33, 4}, {3, 27, 1}, {5, 4, 1},
+                            {6, 3, 1},   {7, 2, 1},  {7, 3, 1}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct lattice *lattice = lattice_create_named("hypercubic", cases[i][0]);
-        compare_with_twin(lattice, MODEL_SITE, cases[i][1], 5, 1);
-        compare_with_twin(lattice, MODEL_BOND, cases[i][1], 5, 1);
+        compare_with_twin(lattice, MODEL_SITE, cases[i][1], 5, cases[i][2]);
+        compare_with_twin(lattice, MODEL_BOND, cases[i][1], 5, cases[i][2]);
         lattice_destroy(lattice);
     }
 }
@@ -91,13 +130,37 @@ TEST(long_bonds_match_the_twin) {
     lattice_destroy(lattice);
 }
 
+/* With 80 neighbours a site, a block fills the forest's batch. */
+TEST(many_neighbours_match_the_twin) {
+    struct lattice *lattice = lattice_create_with_diagonals(4, 4);
+    compare_with_twin(lattice, MODEL_SITE, 5, 10, 2);
+    compare_with_twin(lattice, MODEL_BOND, 3, 10, 2);
+    lattice_destroy(lattice);
+}
+
+TEST(the_order_is_the_same_where_codes_do_not_fit) {
+    struct lattice *lattice = lattice_create_named("hypercubic", 7);
+    struct torus torus = torus_create(lattice, MODEL_SITE, 6);
+    struct order order = order_create(&torus);
+    struct chunk chunk = chunk_at(0);
+    assert_true(order_begin(&order, &chunk) && order_draw(&order, 1001, &chunk) &&
+                order_draw(&order, torus.elements, &chunk));
+    assert_int_equal(order.site_bits, 0);
+    uint32_t *plain = plain_order(torus.elements, &chunk);
+    assert_memory_equal(order.entries, plain, torus.elements * sizeof *plain);
+    free(plain);
+    order_free(&order);
+    torus_free(&torus);
+    lattice_destroy(lattice);
+}
+
 TEST(a_cancelled_sweep_returns) {
     struct lattice *lattice = lattice_create_named("square", 2);
     struct sweep *sweep = sweep_create(lattice, MODEL_SITE, 8);
     struct chunk chunk = {.cancelled = &NOW};
     struct sweep_state end;
     struct sweep_wraps wraps;
-    assert_false(sweep_shuffle(sweep, 64, &chunk));
+    assert_false(sweep_find_wraps(sweep, 32, 64, &wraps, &chunk));
     assert_false(sweep_run(sweep, (uint32_t[]){64}, 1, &end, &wraps, &chunk));
     sweep_destroy(sweep);
     lattice_destroy(lattice);
@@ -204,6 +267,8 @@ int main(void) {
         cmocka_unit_test(every_lattice_matches_the_twin),
         cmocka_unit_test(large_and_high_lattices_match_the_twin),
         cmocka_unit_test(long_bonds_match_the_twin),
+        cmocka_unit_test(many_neighbours_match_the_twin),
+        cmocka_unit_test(the_order_is_the_same_where_codes_do_not_fit),
         cmocka_unit_test(a_cancelled_sweep_returns),
         cmocka_unit_test(marks_cover_any_sweep),
         cmocka_unit_test(the_convolution_holds_up_to_2e9_sites),

@@ -56,7 +56,7 @@ static void report_curves(const struct curves *curves, struct reals axis,
     for (size_t point = 0; point < axis.count; point++) {
         struct reading reading = curves_read(curves, axis.at[point]);
         /* In the tails the interpolation overshoots by less than the noise. */
-        for (int i = 0; i < OBSERVABLES; i++) {
+        for (int i = 0; i < (curves->setup->wrapping_only ? LARGEST : OBSERVABLES); i++) {
             double value = fmin(fmax(reading.of[i].value, 0), 1);
             if (i != WRAPPING_TWICE || curves->setup->lattice->dimension == 2)
                 report_with_error(results[i], curves->row * axis.count + point,

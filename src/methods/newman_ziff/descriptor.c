@@ -10,8 +10,8 @@ static const double MOST_ELEMENTS = 2e9, MOST_PICTURE_SITES = 0x1p22;
 static const double PILOT_SITES = 0x1p17, LEAST_PILOT_SWEEPS = 4, MOST_PILOT_SWEEPS = 64;
 
 /* Costs, as stages.h describes them. */
-static const double SWEEP_SECONDS = 5e-7, BOND_SECONDS = 15e-9, SITE_SECONDS = 10e-9,
-                    NEIGHBOUR_SECONDS = 4e-9, POTENTIAL_SITE_SECONDS = 60e-9;
+static const double SWEEP_SECONDS = 5e-7, BOND_SECONDS = 9e-9, SITE_SECONDS = 7e-9,
+                    NEIGHBOUR_SECONDS = 2e-9, POTENTIAL_SITE_SECONDS = 50e-9;
 
 enum { DEFAULT_SIZE_COUNT = 5 };
 static const int DEFAULT_SIZES[LATTICE_MAX_DIMENSION][DEFAULT_SIZE_COUNT] = {
@@ -111,7 +111,11 @@ static double sweep_seconds(const struct sweep_setup *setup, const struct sweep_
     double each = setup->model == MODEL_BOND
                       ? BOND_SECONDS
                       : SITE_SECONDS + NEIGHBOUR_SECONDS * neighbours * setup->highest;
-    return SWEEP_SECONDS + each * out_of_cache * size->last_mark;
+    if (!setup->wrapping_only)
+        return SWEEP_SECONDS + each * out_of_cache * size->last_mark;
+    /* Such a sweep ends near the threshold, and mostly stays in the cache. */
+    double wrapped = size->counts.elements * (setup->model == MODEL_BOND ? 2 : 2.4) / neighbours;
+    return SWEEP_SECONDS + each * (1 + out_of_cache) / 2 * fmin(wrapped, size->last_mark);
 }
 
 static void describe(struct stage *stage, uint64_t sweeps, size_t entries) {
@@ -120,7 +124,7 @@ static void describe(struct stage *stage, uint64_t sweeps, size_t entries) {
     stage->chunks = sweeps;
     stage->entries = entries;
     stage->seconds = (double)sweeps * sweep_seconds(setup, size);
-    stage->thread_bytes = sweep_bytes(size->counts);
+    stage->thread_bytes = sweep_bytes(size->counts, setup->wrapping_only);
     if (setup->correlation_length > 0)
         stage->thread_bytes += potential_bytes(setup->lattice, size->side);
     stage->size_key = KEY_VALUE(setup, size);

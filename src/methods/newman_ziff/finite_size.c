@@ -62,8 +62,9 @@ static void report_size(const struct curves *curves, const struct transition *tr
     report(potential ? &out->transition_energy : &out->transition_p, curves->row,
            transition->control);
     report(&out->transition_width, curves->row, transition->width);
-    report_with_error(&out->transition_largest_cluster, curves->row, estimate_times(share, sites),
-                      estimate_noise(share) * sites);
+    if (!curves->setup->wrapping_only)
+        report_with_error(&out->transition_largest_cluster, curves->row,
+                          estimate_times(share, sites), estimate_noise(share) * sites);
     if (isnan(transition->control.value))
         results_note(
             &out->all,
@@ -140,6 +141,8 @@ static void report_at_threshold(struct finite_size *scaling, struct estimate thr
          {setup->model == MODEL_BOND ? (3 * sqrt(3) - 5) / 2 : NAN}},
     };
     for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        if (setup->wrapping_only && limits[i].observable == CLUSTERS)
+            continue;
         struct fit fit = critical_value(scaling, threshold, limits[i].observable);
         report_fit(limits[i].result, 0, fit.coefficient[0], &fit, &LIMIT);
         report_bounds(limits[i].result, 0, 0, 1, REMEDY);
@@ -158,21 +161,18 @@ static struct fit fit_growth(struct finite_size *scaling, double inverse_nu) {
     return scaling_power(scaling->points, scaling->count, omega);
 }
 
-static void report_exponents(struct finite_size *scaling) {
-    for (size_t i = 0; i < scaling->count; i++)
-        scaling->points[i].y = scaling->transitions[i].width;
-    struct fit width = scaling_power(scaling->points, scaling->count, scaling->setup->corrections);
+/* Returns whether hyperscaling fails. */
+static bool report_order_exponents(struct finite_size *scaling, const struct fit *width,
+                                   struct estimate nu) {
     for (size_t i = 0; i < scaling->count; i++)
         scaling->points[i].y = scaling->transitions[i].at.of[LARGEST];
     struct fit order = scaling_power(scaling->points, scaling->count, scaling->setup->corrections);
-    struct fit growth = fit_growth(scaling, -width.coefficient[0].value);
+    struct fit growth = fit_growth(scaling, -width->coefficient[0].value);
 
     struct sweep_results *out = scaling->out;
     struct estimate codimension = estimate_times(order.coefficient[0], -1);
-    struct estimate nu = estimate_inverse(-1, width.coefficient[0]);
     struct estimate nu_p = estimate_inverse(1, growth.coefficient[0]);
     struct estimate beta = estimate_product(codimension, nu_p);
-    report_fit(&out->nu, 0, nu, &width, &WIDTH);
     report_fit(&out->beta, 0, beta, &order, &ORDER);
     report_fit(&out->beta, 0, beta, &growth, &GROWTH);
     report_fit(&out->fractal_dimension, 0, estimate_plus(order.coefficient[0], scaling->dimension),
@@ -184,19 +184,33 @@ static void report_exponents(struct finite_size *scaling) {
     report(&out->hyperscaling, 0, excess);
     if (result_is_noted(&out->nu, 0) || result_is_noted(&out->beta, 0))
         result_warn(&out->hyperscaling, 0, "it rests on nu and beta, so their notes apply.");
+    return fabs(excess.value) > 3.5 * estimate_error(excess);
+}
+
+static void report_exponents(struct finite_size *scaling) {
+    struct sweep_results *out = scaling->out;
+    bool nu_only = scaling->setup->wrapping_only;
+    for (size_t i = 0; i < scaling->count; i++)
+        scaling->points[i].y = scaling->transitions[i].width;
+    struct fit width = scaling_power(scaling->points, scaling->count, scaling->setup->corrections);
+    struct estimate nu = estimate_inverse(-1, width.coefficient[0]);
+    report_fit(&out->nu, 0, nu, &width, &WIDTH);
+    bool hyperscaling_fails = !nu_only && report_order_exponents(scaling, &width, nu);
     struct result *exponents[] = {&out->nu, &out->beta, &out->fractal_dimension,
                                   &out->hyperscaling};
-    for (size_t i = 0; i < COUNT_OF(exponents); i++)
+    for (size_t i = 0; i < (nu_only ? 1 : COUNT_OF(exponents)); i++)
         if (scaling->dimension >= 6)
             result_warn(
                 exponents[i], 0,
                 "from six dimensions on, a torus gives only effective exponents; use leath.");
-        else if (fabs(excess.value) > 3.5 * estimate_error(excess))
+        else if (hyperscaling_fails)
             result_warn(exponents[i], 0, "beta = (d - D) nu fails; add larger sizes.");
     if (scaling->dimension > 6)
         return;
     struct known_exponents known = lattice_known_exponents(scaling->dimension);
     report_known(&out->nu, known.nu, NULL);
+    if (nu_only)
+        return;
     report_known(&out->beta, known.beta, NULL);
     report_known(&out->fractal_dimension, known.fractal_dimension, NULL);
     report_known(&out->hyperscaling, (struct known_value){0}, NULL);
@@ -220,7 +234,7 @@ void sweep_report_scaling(const struct curves *curves, size_t count, struct swee
     }
     if (too_few) {
         struct result *fitted[] = {&out->pc, &out->nu, &out->beta, &out->fractal_dimension};
-        for (size_t i = 0; i < COUNT_OF(fitted); i++)
+        for (size_t i = 0; i < (setup->wrapping_only ? 2 : COUNT_OF(fitted)); i++)
             result_withhold(
                 fitted[i], 0,
                 "withheld, as there are too few samples to weigh the sizes; take %d or more.",

@@ -18,6 +18,7 @@ struct sweep_setup {
     struct reals p, omega;
     double p_max, correlation_length; /* 0 without a potential */
     int64_t picture_size;
+    bool wrapping_only;
 
     double lowest, highest; /* of the control variable */
     struct scaling_omega corrections;

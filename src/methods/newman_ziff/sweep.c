@@ -1,323 +1,385 @@
-/* Union-find with windings, after Newman and Ziff (2000).
+/* A block of elements is turned into a batch of pairs for the forest, by loops that do not branch
+ * on the data. None of them reads what it has just written: the processor would then wait for each
+ * element before it begins the next.
  *
- * A site's node is the step to its parent (see torus.h). A root has 0 in the low half, and above
- * it the cluster's size; among bonds the size less 1, so that both models start from zeros. If the
- * ends of a bond lead to the same root with different windings, the cluster wraps.
- *
- * Done one element at a time, this waits on memory and on unpredictable branches. So a block of
- * elements passes through separate loops. `list` finds its pairs of joined sites. `sift` moves
- * each end a few hops towards its root and drops the pairs that are joined already. Neither
- * branches on the data, and their loads overlap. Only `merge` must go in order, and it mostly finds
- * that it has been handed two roots. */
+ * Once all wraps are known and one cluster, the giant, holds over half of the sites, it stays the
+ * largest and keeps its root. Sites that are known to be in it are flagged, and from then on most
+ * elements never reach the forest. */
 #include "sweep.h"
 
 #include "base/memory.h"
+#include "order.h"
 
 #include <string.h>
-#include <sys/mman.h>
+
+/* A site's flag. Site i of the block has 2 i + 2 for a while, so one comparison tells whether a
+ * neighbour came earlier and is to be joined. Only IN_GIANT is odd. */
+enum { OCCUPIED = 0, EMPTY = 254, IN_GIANT = 255 };
 
 enum {
-    /* A block is small beside the lattice, or its own merges outdate the sifted roots. */
     LEAST_BLOCK = 16,
     MOST_BLOCK = 256,
-    SITES_PER_BLOCK_ELEMENT = 32,
-    CACHED_SITES = 1 << 16,
-    SHUFFLE_BLOCK = 64,
-    COUNT_BLOCK = 16,
+    MOST_NEW_SITES = EMPTY / 2 - 1,
+    BLOCKS_PER_SWEEP = 16,
+    CACHED_FLAGS = 1 << 18,
+    /* Flagging passes over all sites, which pays if an eighth of the elements is still to come. */
+    SHARE_WORTH_FLAGGING = 8,
+    /* It also waits until no more than an eighth of the sites is outside the giant. */
+    SHARE_OUTSIDE = 8,
+    FLAGGING_HOPS = 5,
+    SHARE_DRAWN_AHEAD = 64,
     POLL_EVERY = 1 << 20,
-    HUGE_PAGE = 1 << 21,
-};
-
-static const uint64_t ONE_SITE = (uint64_t)1 << 32;
-
-struct pair {
-    uint64_t from, to;
-};
-
-struct progress {
-    uint32_t largest, merges;
 };
 
 struct sweep {
     struct torus torus;
-    uint32_t *order;
-    uint64_t *nodes;
+    struct order order;
+    struct forest *forest;
+    const uint32_t *entries; /* the order's own, or its sorted ones */
+    uint8_t *flags;
+    bool is_dictated, has_nodes, has_giant;
+    uint32_t giant, full_block;
     uint32_t done, block; /* elements before the block, and in it */
-    /* The block's first i elements make listed[i] pairs. Of the first i pairs kept[i] are kept,
-     * and log[i] holds after the first i of those. */
-    struct pair *pairs;
-    uint32_t listed[MOST_BLOCK + 1], *kept;
-    struct progress *log;
-    struct sweep_wraps wraps;
-    int wraps_awaited, first_windings[2];
+    /* The block's first i elements make listed[i] pairs. By then, grown[i] sites have joined the
+     * giant without the forest's knowledge. */
+    uint32_t listed[MOST_BLOCK + 1], grown[MOST_BLOCK + 1], counting[MOST_BLOCK + 1];
 };
 
 static uint32_t least(uint32_t a, uint32_t b) {
     return a < b ? a : b;
 }
 
-/* In small pages, random access to a large array misses the cache of addresses each time. */
-static void *allocate_large(size_t count, size_t size) {
-#if defined(MADV_HUGEPAGE)
-    size_t bytes = (count * size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-    void *block = count * size >= HUGE_PAGE / 8 ? aligned_alloc(HUGE_PAGE, bytes) : NULL;
-    if (block) {
-        madvise(block, bytes, MADV_HUGEPAGE);
-        return block;
-    }
-#endif
-    return memory_zeroed(count, size);
-}
-
-double sweep_bytes(struct torus_counts counts) {
-    return 4 * (counts.elements + counts.rows) +
-           8 * (counts.sites + counts.steps + counts.elements / counts.rows);
+double sweep_bytes(struct torus_counts counts, bool fills) {
+    return (fills ? 8 : 4) * counts.elements + 9 * counts.sites + 4 * counts.rows +
+           8 * counts.steps + 12 * counts.elements / counts.rows + sizeof(struct forest) +
+           4 * FOREST_CACHED_SITES;
 }
 
 struct sweep *sweep_create(const struct lattice *lattice, enum lattice_model model, int size) {
     struct sweep *sweep = memory_aligned(1, sizeof *sweep);
     sweep->torus = torus_create(lattice, model, size);
-    size_t most_pairs = MOST_BLOCK * sweep->torus.degree + 1;
-    sweep->order = allocate_large(sweep->torus.elements + COUNT_BLOCK, sizeof *sweep->order);
-    sweep->nodes = allocate_large(sweep->torus.sites, sizeof *sweep->nodes);
-    sweep->pairs = memory_aligned(most_pairs, sizeof *sweep->pairs);
-    sweep->kept = memory_aligned(most_pairs, sizeof *sweep->kept);
-    sweep->log = memory_aligned(most_pairs, sizeof *sweep->log);
+    sweep->order = order_create(&sweep->torus);
+    sweep->forest = forest_create(&sweep->torus);
+    sweep->flags = torus_array(sweep->torus.sites, 1);
+    sweep->full_block = least(least(model == MODEL_BOND ? MOST_BLOCK : MOST_NEW_SITES,
+                                    FOREST_MOST_PAIRS / sweep->torus.degree),
+                              LEAST_BLOCK + sweep->torus.elements / BLOCKS_PER_SWEEP);
+    for (uint32_t i = 0; i <= MOST_BLOCK; i++)
+        sweep->counting[i] = i;
     return sweep;
 }
 
 void sweep_destroy(struct sweep *sweep) {
+    forest_destroy(sweep->forest);
+    order_free(&sweep->order);
     torus_free(&sweep->torus);
-    free(sweep->order);
-    free(sweep->nodes);
-    free(sweep->pairs);
-    free(sweep->kept);
-    free(sweep->log);
+    free(sweep->flags);
     free(sweep);
 }
 
-uint32_t *sweep_order(struct sweep *sweep) {
-    return sweep->order;
+uint32_t *sweep_dictate_order(struct sweep *sweep) {
+    sweep->is_dictated = true;
+    return order_dictate(&sweep->order);
 }
 
-bool sweep_shuffle(struct sweep *sweep, uint32_t count, const struct chunk *chunk) {
-    uint32_t *order = sweep->order, elements = sweep->torus.elements;
-    for (size_t first = 0; first < elements; first += COUNT_BLOCK) {
-        if (first % POLL_EVERY == 0 && chunk_cancelled(chunk))
-            return false;
-        for (uint32_t k = 0; k < COUNT_BLOCK; k++)
-            order[first + k] = (uint32_t)first + k;
+static bool is_local(const struct sweep *sweep) {
+    return sweep->entries == sweep->order.sorted;
+}
+
+ALWAYS_INLINE void list_bonds(struct sweep *sweep, bool coded, bool prefetch) {
+    const struct torus torus = sweep->torus;
+    const uint32_t *entries = sweep->entries + sweep->done;
+    const int site_bits = sweep->order.site_bits;
+    struct forest *forest = sweep->forest;
+#pragma GCC unroll 2
+    for (size_t i = 0, count = sweep->block; i < count; i++) {
+        uint64_t from, step = *order_steps(&torus, site_bits, coded, entries[i], &from);
+        forest->from[i] = from;
+        forest->to[i] = from + step;
+        if (prefetch) {
+            __builtin_prefetch(forest->nodes + from);
+            __builtin_prefetch(forest->nodes + (uint32_t)(from + step));
+        }
     }
-    struct random random = random_create(chunk->key, chunk->index, 0);
-    for (uint32_t first = 0; first < count; first += SHUFFLE_BLOCK) {
+}
+
+ALWAYS_INLINE void list_bonds_outside_giant(struct sweep *sweep, bool coded) {
+    const struct torus torus = sweep->torus;
+    const uint32_t *entries = sweep->entries + sweep->done;
+    const int site_bits = sweep->order.site_bits;
+    struct forest *forest = sweep->forest;
+    uint8_t *flags = sweep->flags;
+    uint32_t kept[MOST_BLOCK], giant = sweep->giant;
+    size_t count = 0;
+#pragma GCC unroll 2
+    for (size_t i = 0, block = sweep->block; i < block; i++) {
+        uint32_t entry = entries[i];
+        uint64_t from, step = *order_steps(&torus, site_bits, coded, entry, &from);
+        kept[count] = entry;
+        count += (flags[from] & flags[(uint32_t)(from + step)]) == 0;
+        sweep->listed[i + 1] = (uint32_t)count;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t from, step = *order_steps(&torus, site_bits, coded, kept[i], &from);
+        uint32_t to = (uint32_t)(from + step);
+        uint8_t flag_from = flags[from], flag_to = flags[to];
+        forest->from[i] = if_below(flag_from, IN_GIANT, from, giant);
+        forest->to[i] = if_below(flag_to, IN_GIANT, to, giant);
+        flags[from] = flags[to] = flag_from | flag_to;
+        __builtin_prefetch(forest->nodes + forest->from[i]);
+        __builtin_prefetch(forest->nodes + forest->to[i]);
+    }
+}
+
+struct new_sites {
+    uint64_t site[MOST_BLOCK];
+    const uint64_t *steps[MOST_BLOCK];
+    uint8_t flags_around[MOST_BLOCK];
+};
+
+ALWAYS_INLINE void flag_new_sites(struct sweep *sweep, struct new_sites *new, bool coded,
+                                  bool prefetch) {
+    const struct torus torus = sweep->torus;
+    const uint32_t *entries = sweep->entries + sweep->done;
+    const int site_bits = sweep->order.site_bits;
+    uint8_t *flags = sweep->flags;
+    for (size_t i = 0, count = sweep->block; i < count; i++) {
+        uint64_t site;
+        const uint64_t *steps = order_steps(&torus, site_bits, coded, entries[i], &site);
+        new->site[i] = site;
+        new->steps[i] = steps;
+        flags[site] = (uint8_t)(2 * i + 2);
+        if (!prefetch)
+            continue;
+        __builtin_prefetch(sweep->forest->nodes + site);
+        for (uint32_t k = 0; torus.sites > CACHED_FLAGS && k < torus.degree; k++)
+            __builtin_prefetch(flags + (uint32_t)(site + steps[k]));
+    }
+}
+
+/* A constant degree unrolls the loop over the neighbours. */
+ALWAYS_INLINE void list_neighbours(struct sweep *sweep, struct new_sites *new, uint32_t degree,
+                                   bool has_giant) {
+    const uint8_t *flags = sweep->flags;
+    uint64_t *ends = sweep->forest->to;
+    size_t listed = 0;
+    for (size_t i = 0, count = sweep->block; i < count; i++) {
+        const uint64_t site = new->site[i], *steps = new->steps[i];
+        uint8_t around = 0, own = (uint8_t)(2 * i + 2);
+#pragma GCC unroll 12
+        for (uint32_t k = 0; k < degree; k++) {
+            uint64_t to = site + steps[k];
+            uint8_t flag = flags[(uint32_t)to];
+            ends[listed] = to;
+            listed += flag < own;
+            around |= flag;
+        }
+        sweep->listed[i + 1] = (uint32_t)listed;
+        if (has_giant)
+            new->flags_around[i] = around;
+    }
+}
+
+ALWAYS_INLINE void plant_new_sites(struct sweep *sweep, const struct new_sites *new,
+                                   bool has_giant) {
+    struct forest *forest = sweep->forest;
+    uint64_t *nodes = forest->nodes, giant = sweep->giant;
+    uint32_t *sizes = forest->sizes, grown = sweep->grown[0];
+    const uint64_t alone = sizes ? 0 : FOREST_PACKED_SITE;
+    uint8_t *flags = sweep->flags;
+    size_t count = sweep->block;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t site = new->site[i], joins = has_giant &&new->flags_around[i] & 1;
+        uint64_t root = has_giant ? if_below(joins, 1, site, giant) : site;
+        flags[site] = (uint8_t)-joins;
+        nodes[site] = has_giant ? if_below(joins, 1, alone, giant - site) : alone;
+        if (sizes)
+            sizes[site] = 1;
+        /* A site without pairs is overwritten by the next. */
+        forest->from[sweep->listed[i]] = root;
+        if (has_giant)
+            sweep->grown[i + 1] = grown += (uint32_t)joins;
+    }
+    forest->from[sweep->listed[count]] = FOREST_AS_BEFORE;
+}
+
+ALWAYS_INLINE void list_sites(struct sweep *sweep, struct new_sites *new, bool has_giant) {
+    switch (sweep->torus.degree) {
+    case 3:
+        list_neighbours(sweep, new, 3, has_giant);
+        break;
+    case 4:
+        list_neighbours(sweep, new, 4, has_giant);
+        break;
+    case 6:
+        list_neighbours(sweep, new, 6, has_giant);
+        break;
+    default:
+        list_neighbours(sweep, new, sweep->torus.degree, has_giant);
+    }
+    plant_new_sites(sweep, new, has_giant);
+}
+
+static void batch_sites(struct sweep *sweep) {
+    struct new_sites new;
+    bool prefetch = !sweep->forest->sizes;
+    if (!sweep->order.site_bits)
+        flag_new_sites(sweep, &new, false, prefetch);
+    else if (prefetch)
+        flag_new_sites(sweep, &new, true, true);
+    else
+        flag_new_sites(sweep, &new, true, false);
+    if (sweep->has_giant)
+        list_sites(sweep, &new, true);
+    else
+        list_sites(sweep, &new, false);
+    for (size_t i = 0; prefetch && i < sweep->listed[sweep->block]; i++)
+        __builtin_prefetch(sweep->forest->nodes + (uint32_t)sweep->forest->to[i]);
+}
+
+static void batch_bonds(struct sweep *sweep) {
+    bool prefetch = !sweep->forest->sizes;
+    if (sweep->has_giant && sweep->order.site_bits)
+        list_bonds_outside_giant(sweep, true);
+    else if (sweep->has_giant)
+        list_bonds_outside_giant(sweep, false);
+    else if (!sweep->order.site_bits)
+        list_bonds(sweep, false, prefetch);
+    else if (prefetch)
+        list_bonds(sweep, true, true);
+    else
+        list_bonds(sweep, true, false);
+}
+
+/* Occupies the next block, which ends by `last`. Returns the counts of pairs, as in `listed`. */
+static const uint32_t *occupy_block(struct sweep *sweep, uint32_t last) {
+    bool sites = sweep->torus.model == MODEL_SITE;
+    sweep->block = least(last - sweep->done, sweep->full_block);
+    (sites ? batch_sites : batch_bonds)(sweep);
+    const uint32_t *listed = sites || sweep->has_giant ? sweep->listed : sweep->counting;
+    forest_join(sweep->forest,
+                &(struct forest_batch){listed[sweep->block], sweep->done, listed, is_local(sweep)});
+    return listed;
+}
+
+static void leave_block(struct sweep *sweep, const uint32_t *listed) {
+    forest_carry_over(sweep->forest, listed[sweep->block]);
+    sweep->grown[0] = sweep->grown[sweep->block];
+    sweep->done += sweep->block;
+}
+
+/* The sites that lie too deep in the giant stay without the flag, which only costs time. */
+static bool flag_giant(struct sweep *sweep, const struct chunk *chunk) {
+    const uint64_t *nodes = sweep->forest->nodes;
+    uint8_t *flags = sweep->flags;
+    uint32_t sites = sweep->torus.sites, giant = 0;
+    bool bonds = sweep->torus.model == MODEL_BOND;
+    for (uint32_t site = 0, size = 0; size <= sites / 2; site++)
+        if (bonds || flags[site] == OCCUPIED)
+            giant = forest_root(sweep->forest, site, &size);
+    for (uint32_t first = 0; first < sites; first += POLL_EVERY) {
         if (chunk_cancelled(chunk))
             return false;
-        uint32_t picks[SHUFFLE_BLOCK], block = least(count - first, SHUFFLE_BLOCK);
-        for (uint32_t k = 0; k < block; k++) {
-            picks[k] = first + k + (uint32_t)random_below(&random, elements - first - k);
-            __builtin_prefetch(order + picks[k]);
+        size_t end = least(first + POLL_EVERY, sites);
+        if (bonds)
+            memset(flags + first, OCCUPIED, end - first);
+#pragma GCC unroll 2
+        for (size_t site = first; site < end; site++) {
+            uint32_t reached = (uint32_t)site;
+#pragma GCC unroll 8
+            for (int k = 0; k < FLAGGING_HOPS; k++)
+                reached += (uint32_t)nodes[reached];
+            flags[site] |= (uint8_t) - (((reached ^ giant) | flags[site]) == 0);
         }
-        for (uint32_t k = 0; k < block; k++) {
-            uint32_t drawn = order[picks[k]];
-            order[picks[k]] = order[first + k];
-            order[first + k] = drawn;
-        }
+    }
+    sweep->giant = giant;
+    sweep->has_giant = true;
+    return true;
+}
+
+static bool is_time_to_flag(const struct sweep *sweep, uint32_t last) {
+    uint64_t largest = sweep->forest->largest[0];
+    uint32_t present = sweep->torus.model == MODEL_BOND ? sweep->torus.sites : sweep->done;
+    return !sweep->has_giant && !sweep->forest->wraps_awaited && largest > sweep->torus.sites / 2 &&
+           present - largest < present / SHARE_OUTSIDE &&
+           last - sweep->done > sweep->torus.elements / SHARE_WORTH_FLAGGING;
+}
+
+/* Among sites, a node is written when its site is occupied. Until then any old one will do. */
+static bool begin_empty(struct sweep *sweep, const struct chunk *chunk) {
+    sweep->entries = sweep->order.entries;
+    sweep->done = 0;
+    sweep->has_giant = false;
+    memset(sweep->grown, 0, sizeof sweep->grown);
+    forest_restart(sweep->forest);
+    bool bonds = sweep->torus.model == MODEL_BOND;
+    if ((bonds || !sweep->has_nodes) && !forest_isolate(sweep->forest, chunk))
+        return false;
+    sweep->has_nodes = true;
+    for (uint32_t first = 0, sites = bonds ? 0 : sweep->torus.sites; first < sites;
+         first += POLL_EVERY) {
+        if (chunk_cancelled(chunk))
+            return false;
+        memset(sweep->flags + first, EMPTY, least(sites - first, POLL_EVERY));
     }
     return true;
 }
 
-static void list_bonds(struct sweep *sweep) {
-    const struct torus torus = sweep->torus;
-    const uint32_t *order = sweep->order + sweep->done;
-    const uint64_t *nodes = sweep->nodes;
-    struct pair *pairs = sweep->pairs;
-    for (uint32_t i = 0, count = sweep->block; i < count; i++) {
-        uint64_t from, step = *torus_steps(&torus, order[i], &from);
-        __builtin_prefetch(nodes + from);
-        __builtin_prefetch(nodes + (uint32_t)(from + step));
-        pairs[i] = (struct pair){from, from + step};
-        sweep->listed[i + 1] = i + 1;
-    }
-}
-
-/* Inlined, so that a constant degree unrolls the loops over the neighbours. */
-static inline __attribute__((always_inline)) void list_sites(struct sweep *sweep, uint32_t degree) {
-    const struct torus torus = sweep->torus;
-    const uint32_t *order = sweep->order + sweep->done, count = sweep->block;
-    uint64_t *nodes = sweep->nodes, site;
-    for (uint32_t i = 0; torus.sites > CACHED_SITES && i < count; i++) {
-        const uint64_t *steps = torus_steps(&torus, order[i], &site);
-        __builtin_prefetch(nodes + site);
-#pragma GCC unroll 6
-        for (uint32_t k = 0; k < degree; k++)
-            __builtin_prefetch(nodes + (uint32_t)(site + steps[k]));
-    }
-    struct pair *pairs = sweep->pairs;
-    size_t listed = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        const uint64_t *steps = torus_steps(&torus, order[i], &site);
-#pragma GCC unroll 6
-        for (uint32_t k = 0; k < degree; k++) {
-            uint64_t to = site + steps[k];
-            pairs[listed].from = site;
-            pairs[listed].to = to;
-            listed += nodes[(uint32_t)to] != 0;
-        }
-        nodes[site] = ONE_SITE;
-        sweep->listed[i + 1] = (uint32_t)listed;
-    }
-}
-
-static void list(struct sweep *sweep) {
-    if (sweep->torus.model == MODEL_BOND)
-        list_bonds(sweep);
-    else if (sweep->torus.degree == 3)
-        list_sites(sweep, 3);
-    else if (sweep->torus.degree == 4)
-        list_sites(sweep, 4);
-    else if (sweep->torus.degree == 6)
-        list_sites(sweep, 6);
-    else
-        list_sites(sweep, sweep->torus.degree);
-}
-
-/* To the parent; a root stays. By a mask, as compilers would branch on a condition. */
-static inline uint64_t hop(const uint64_t *nodes, uint64_t place) {
-    uint64_t node = nodes[(uint32_t)place];
-    return place + (node & (uint64_t)(-(int64_t)(uint32_t)node >> 63));
-}
-
-static inline uint64_t hop_and_fetch(const uint64_t *nodes, uint64_t place) {
-    place = hop(nodes, place);
-    __builtin_prefetch(nodes + (uint32_t)place);
-    return place;
-}
-
-static inline __attribute__((always_inline)) size_t sift(struct sweep *sweep, bool bonds) {
-    const uint64_t *nodes = sweep->nodes;
-    struct pair *pairs = sweep->pairs;
-    size_t count = sweep->listed[sweep->block], kept = 0;
-    for (int pass = sweep->torus.sites > CACHED_SITES / 4 ? 3 : 2; pass > 0; pass--)
-        for (size_t i = 0; i < count; i++) {
-            pairs[i].to = hop_and_fetch(nodes, pairs[i].to);
-            if (bonds)
-                pairs[i].from = hop_and_fetch(nodes, pairs[i].from);
-        }
-    uint32_t *kept_before = sweep->kept;
-    uint64_t telling_bits = sweep->wraps_awaited ? UINT64_MAX : UINT32_MAX;
-    uint64_t last_site = UINT64_MAX, last_root = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t start = pairs[i].from, to = hop(nodes, pairs[i].to);
-        /* A new site has joined its previous neighbour by now, whose root can stand in for it. */
-        uint64_t from = bonds ? hop(nodes, start)
-                              : start ^ ((start ^ last_root) & -(uint64_t)(start == last_site));
-        last_site = start;
-        last_root = to;
-        pairs[kept].from = from;
-        pairs[kept].to = to;
-        kept += ((from ^ to) & telling_bits) != 0;
-        kept_before[i + 1] = (uint32_t)kept;
-    }
-    return kept;
-}
-
-static void note_wrap(struct sweep *sweep, uint32_t *wrap, size_t pair) {
-    if (*wrap != SWEEP_NEVER)
-        return;
-    uint32_t elements = 0;
-    while (sweep->kept[sweep->listed[elements]] <= pair)
-        elements++;
-    *wrap = sweep->done + elements;
-    sweep->wraps_awaited--;
-}
-
-static __attribute__((noinline)) void note_loop(struct sweep *sweep, uint64_t loop, size_t pair) {
-    int windings[LATTICE_MAX_DIMENSION] = {0}, *first = sweep->first_windings;
-    torus_windings(&sweep->torus, loop, windings);
-    for (int axis = 0; axis < sweep->torus.dimension; axis++)
-        if (windings[axis])
-            note_wrap(sweep, &sweep->wraps.along[axis], pair);
-    if (!first[0] && !first[1])
-        memcpy(first, windings, sizeof sweep->first_windings);
-    if (sweep->torus.dimension == 2 && first[0] * windings[1] != first[1] * windings[0])
-        note_wrap(sweep, &sweep->wraps.twice, pair);
-}
-
-/* Halves the path on its way. */
-static inline uint64_t find(uint64_t *nodes, uint64_t place) {
-    while ((uint32_t)nodes[(uint32_t)place]) {
-        uint64_t above = hop(nodes, place + nodes[(uint32_t)place]);
-        nodes[(uint32_t)place] = above - place;
-        place = above;
-    }
-    return place;
-}
-
-static __attribute__((noinline)) void merge(struct sweep *sweep, size_t count) {
-    uint64_t *nodes = sweep->nodes, uncounted = sweep->torus.model == MODEL_BOND ? ONE_SITE : 0;
-    const struct pair *pairs = sweep->pairs;
-    struct progress *log = sweep->log, now = log[0];
-    for (size_t i = 0; i < count; i++) {
-        uint64_t a = pairs[i].from, b = pairs[i].to;
-        if (__builtin_expect((uint32_t)(nodes[(uint32_t)a] | nodes[(uint32_t)b]) != 0, 0)) {
-            a = find(nodes, a);
-            b = find(nodes, b);
-        }
-        if (__builtin_expect((uint32_t)a != (uint32_t)b, 1)) {
-            /* Both nodes are written, so that no address waits for the comparison. */
-            uint64_t root_a = nodes[(uint32_t)a], root_b = nodes[(uint32_t)b];
-            uint64_t joined = root_a + root_b + uncounted, a_stays = -(uint64_t)(root_a > root_b);
-            nodes[(uint32_t)a] = (joined & a_stays) | ((b - a) & ~a_stays);
-            nodes[(uint32_t)b] = (joined & ~a_stays) | ((a - b) & a_stays);
-            uint32_t size = (uint32_t)((joined + uncounted) >> 32);
-            now.largest = size > now.largest ? size : now.largest;
-            now.merges++;
-        } else if (a != b && sweep->wraps_awaited) {
-            note_loop(sweep, a - b, i);
-        }
-        log[i + 1] = now;
-    }
-}
-
-static bool clear(struct sweep *sweep, const struct chunk *chunk) {
-    const struct torus *torus = &sweep->torus;
-    for (uint32_t first = 0; first < torus->sites; first += POLL_EVERY) {
+/* The clusters do not depend on the order of their elements, but the time of a wrap does. */
+static bool begin_filled(struct sweep *sweep, uint32_t filled, const struct chunk *chunk) {
+    if (!order_draw(&sweep->order, filled, chunk) || !order_sort(&sweep->order, filled, chunk) ||
+        !begin_empty(sweep, chunk))
+        return false;
+    sweep->entries = sweep->order.sorted;
+    for (int awaited = sweep->forest->wraps_awaited; sweep->done < filled;) {
         if (chunk_cancelled(chunk))
             return false;
-        memset(sweep->nodes + first, 0, least(torus->sites - first, POLL_EVERY) * sizeof(uint64_t));
+        leave_block(sweep, occupy_block(sweep, filled));
+        if (sweep->forest->wraps_awaited < awaited)
+            return begin_empty(sweep, chunk);
     }
-    for (int axis = 0; axis < LATTICE_MAX_DIMENSION; axis++)
-        sweep->wraps.along[axis] = SWEEP_NEVER;
-    sweep->wraps.twice = SWEEP_NEVER;
-    sweep->wraps_awaited = torus->dimension + (torus->dimension == 2);
-    sweep->first_windings[0] = sweep->first_windings[1] = 0;
-    sweep->log[0] = (struct progress){.largest = 1};
-    sweep->done = 0;
+    sweep->entries = sweep->order.entries;
     return true;
 }
 
 bool sweep_run(struct sweep *sweep, const uint32_t *stops, size_t count, struct sweep_state *states,
                struct sweep_wraps *wraps, const struct chunk *chunk) {
-    if (!clear(sweep, chunk))
+    const struct forest *forest = sweep->forest;
+    const uint32_t last = stops[count - 1];
+    if ((!sweep->is_dictated && !order_begin(&sweep->order, chunk)) ||
+        !order_draw(&sweep->order, last, chunk) || !begin_empty(sweep, chunk))
         return false;
-    bool bonds = sweep->torus.model == MODEL_BOND;
-    uint32_t sites = sweep->torus.sites, share = sites / SITES_PER_BLOCK_ELEMENT;
-    uint32_t full_block = share < LEAST_BLOCK ? LEAST_BLOCK : least(share, MOST_BLOCK);
-    for (size_t k = 0; k < count; sweep->done += sweep->block) {
-        if (chunk_cancelled(chunk))
+    const uint32_t always_present = sweep->torus.model == MODEL_BOND ? sweep->torus.sites : 0;
+    for (size_t k = 0; k < count;) {
+        if (chunk_cancelled(chunk) || (is_time_to_flag(sweep, last) && !flag_giant(sweep, chunk)))
             return false;
-        sweep->block = least(stops[count - 1] - sweep->done, full_block);
-        list(sweep);
-        size_t kept = bonds ? sift(sweep, true) : sift(sweep, false);
-        merge(sweep, kept);
+        const uint32_t *listed = occupy_block(sweep, last);
         for (uint32_t done = sweep->done, end = done + sweep->block; k < count && stops[k] <= end;
              k++) {
-            struct progress then = sweep->log[sweep->kept[sweep->listed[stops[k] - done]]];
-            uint32_t present = bonds ? sites : stops[k];
-            states[k] = (struct sweep_state){least(then.largest, present), present - then.merges};
+            uint32_t pairs = listed[stops[k] - done], grown = sweep->grown[stops[k] - done];
+            uint32_t present = always_present ? always_present : stops[k];
+            states[k].largest = least((uint32_t)forest->largest[pairs] + grown, present);
+            states[k].clusters = present - (uint32_t)forest->merges[pairs] - grown;
         }
-        sweep->log[0] = sweep->log[kept];
+        leave_block(sweep, listed);
     }
-    *wraps = sweep->wraps;
+    *wraps = forest->wraps;
+    return true;
+}
+
+bool sweep_find_wraps(struct sweep *sweep, uint32_t filled, uint32_t last,
+                      struct sweep_wraps *wraps, const struct chunk *chunk) {
+    if ((!sweep->is_dictated && !order_begin(&sweep->order, chunk)) ||
+        !(filled ? begin_filled(sweep, filled, chunk) : begin_empty(sweep, chunk)))
+        return false;
+    while (sweep->forest->wraps_awaited && sweep->done < last) {
+        uint32_t needed = least(sweep->done + sweep->full_block, last);
+        uint32_t ample = least(needed + sweep->torus.elements / SHARE_DRAWN_AHEAD, last);
+        if (chunk_cancelled(chunk) ||
+            (sweep->order.drawn < needed && !order_draw(&sweep->order, ample, chunk)))
+            return false;
+        leave_block(sweep, occupy_block(sweep, last));
+    }
+    *wraps = sweep->forest->wraps;
     return true;
 }

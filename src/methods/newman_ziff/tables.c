@@ -12,6 +12,9 @@ const struct key sweep_keys[] = {
      "The sweeps end here, which saves time where the threshold is low. It must lie beyond "
      "the transition of the smallest size.",
      EXCLUDED_BY(correlation_length, "a potential is swept over all energies; remove this key")},
+    {KEY(wrapping_only), "false",
+     .help = "Measures only wrapping, and from it pc and nu, with the same values in less time. "
+             "Leaves out all that needs the clusters' sizes or number, such as beta."},
     {KEY(p), NULL, 0, 1, KEY_OPTIONAL | KEY_ANALYSIS,
      "Where the curves are stored. Without it: 201 values from 0 to p_max, dense around "
      "the transition.",

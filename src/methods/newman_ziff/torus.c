@@ -103,6 +103,7 @@ struct torus torus_create(const struct lattice *lattice, enum lattice_model mode
         .columns = memory_zeroed(elements_per_row, sizeof(struct torus_column)),
         .row_first_step = memory_zeroed((size_t)counts.rows, sizeof(uint32_t)),
         .steps = memory_zeroed((size_t)counts.steps, sizeof(uint64_t)),
+        .step_count = (uint32_t)counts.steps,
     };
     fill_columns(&torus, lattice, size);
     fill_rows(&torus, lattice, size);
@@ -113,6 +114,13 @@ void torus_free(struct torus *torus) {
     free(torus->columns);
     free(torus->row_first_step);
     free(torus->steps);
+}
+
+/* In small pages, random access misses the cache of addresses long before the array fills a huge
+ * one. */
+void *torus_array(size_t count, size_t size) {
+    const size_t huge_page = 1 << 21, bytes = count * size;
+    return memory_to_fill(bytes >= huge_page / 8 && bytes < huge_page ? huge_page : bytes);
 }
 
 void torus_windings(const struct torus *torus, uint64_t step, int *windings) {

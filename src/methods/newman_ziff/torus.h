@@ -26,6 +26,7 @@ struct torus {
     uint32_t *row_first_step;
     /* Cells that meet the boundary in the same way share their steps, which thus stay in cache. */
     uint64_t *steps;
+    uint32_t step_count;
 };
 
 /* Returns the element's steps, and the site at which they begin. */
@@ -47,5 +48,8 @@ struct torus_counts torus_count(const struct lattice *lattice, enum lattice_mode
 /* All counts must be below 2^31, and the size above the lattice's reach. */
 struct torus torus_create(const struct lattice *lattice, enum lattice_model model, int size);
 void torus_free(struct torus *torus);
+/* An array over the sites or elements, for random access. It is not zeroed; release it with free.
+ */
+void *torus_array(size_t count, size_t size);
 /* Unpacks the windings of a closed path. */
 void torus_windings(const struct torus *torus, uint64_t step, int *windings);

@@ -52,18 +52,20 @@ def power_law(axes: Axes, study: Study, name: str, exponent: str, symbol: str) -
     doubling_axis(axes)
 
 
-@drawing(METHOD, "transition_width", "transition_largest_cluster")
+@drawing(METHOD, "transition_width")
 def finite_size_scaling(study: Study) -> Figure:
     name, limit, symbol = (("transition_energy", "critical_energy", "E")
                            if study.has("transition_energy") else ("transition_p", "pc", "p"))
-    figure, (shift, width, mass) = panels(*[("size $L$", label) for label in (
-        f"${symbol}$ at the transition", "width of the transition", "largest cluster")])
+    figure, (shift, width, *mass) = panels(*[("size $L$", label) for label in (
+        f"${symbol}$ at the transition", "width of the transition",
+        *["largest cluster"] * int(study.has("transition_largest_cluster")))])
     if study.has(name):
         points(shift, study["size"], study[name], study.error(name))
     doubling_axis(shift)
     level(shift, study, limit, f"${symbol}_c$")
     power_law(width, study, "transition_width", "nu", r"\nu")
-    power_law(mass, study, "transition_largest_cluster", "fractal_dimension", "D")
+    for axes in mass:
+        power_law(axes, study, "transition_largest_cluster", "fractal_dimension", "D")
     return figure
 
 

@@ -12,10 +12,10 @@
 enum {
     /* The further ahead the ends climb, the more joins can outdate their roots meanwhile. */
     NEAR = 2,
-    FAR = 8,
+    FAR = 6,
     FEW_SITES = 512,
     /* Trees are shallow while all clusters are small. */
-    SMALL_CLUSTER = 24,
+    SMALL_CLUSTER = 32,
     ISOLATED_AT_ONCE = 16,
     POLL_EVERY = 1 << 20,
 };

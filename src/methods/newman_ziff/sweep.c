@@ -1,5 +1,5 @@
 /* A block of elements is turned into a batch of pairs for the forest, by loops that do not branch
- * on the data. None of them reads what it has just written: the processor would then wait for each
+ * on the data. Flags are written and read in separate loops, or the processor would wait for each
  * element before it begins the next.
  *
  * Once all wraps are known and one cluster, the giant, holds over half of the sites, it stays the
@@ -20,13 +20,13 @@ enum {
     LEAST_BLOCK = 16,
     MOST_BLOCK = 256,
     MOST_NEW_SITES = EMPTY / 2 - 1,
-    BLOCKS_PER_SWEEP = 16,
+    BLOCKS_PER_SWEEP = 10,
     CACHED_FLAGS = 1 << 18,
     /* Flagging passes over all sites, which pays if an eighth of the elements is still to come. */
     SHARE_WORTH_FLAGGING = 8,
-    /* It also waits until no more than an eighth of the sites is outside the giant. */
+    /* It also waits until at most an eighth of the occupied sites is outside the giant. */
     SHARE_OUTSIDE = 8,
-    FLAGGING_HOPS = 5,
+    SHALLOW_SITES = 1 << 13, /* up to these, the giant's tree is a few hops deep */
     SHARE_DRAWN_AHEAD = 64,
     POLL_EVERY = 1 << 20,
 };
@@ -43,6 +43,7 @@ struct sweep {
     /* The block's first i elements make listed[i] pairs. By then, grown[i] sites have joined the
      * giant without the forest's knowledge. */
     uint32_t listed[MOST_BLOCK + 1], grown[MOST_BLOCK + 1], counting[MOST_BLOCK + 1];
+    uint32_t kept[MOST_BLOCK]; /* the block's bonds that are not within the giant */
 };
 
 static uint32_t least(uint32_t a, uint32_t b) {
@@ -109,7 +110,7 @@ ALWAYS_INLINE void list_bonds_outside_giant(struct sweep *sweep, bool coded) {
     const int site_bits = sweep->order.site_bits;
     struct forest *forest = sweep->forest;
     uint8_t *flags = sweep->flags;
-    uint32_t kept[MOST_BLOCK], giant = sweep->giant;
+    uint32_t *kept = sweep->kept, giant = sweep->giant;
     size_t count = 0;
 #pragma GCC unroll 2
     for (size_t i = 0, block = sweep->block; i < block; i++) {
@@ -268,31 +269,38 @@ static void leave_block(struct sweep *sweep, const uint32_t *listed) {
     sweep->done += sweep->block;
 }
 
-/* The sites that lie too deep in the giant stay without the flag, which only costs time. */
-static bool flag_giant(struct sweep *sweep, const struct chunk *chunk) {
+/* Sites that lie deeper in the giant stay without the flag, which only costs time. */
+ALWAYS_INLINE void flag_sites(struct sweep *sweep, size_t first, size_t end, bool bonds, int hops) {
     const uint64_t *nodes = sweep->forest->nodes;
     uint8_t *flags = sweep->flags;
-    uint32_t sites = sweep->torus.sites, giant = 0;
+    uint32_t giant = sweep->giant;
+#pragma GCC unroll 2
+    for (size_t site = first; site < end; site++) {
+        uint32_t reached = (uint32_t)site, flag = bonds ? OCCUPIED : flags[site];
+#pragma GCC unroll 8
+        for (int k = 0; k < hops; k++)
+            reached += (uint32_t)nodes[reached];
+        flags[site] = (uint8_t)(flag | -(uint32_t)(((reached ^ giant) | flag) == 0));
+    }
+}
+
+static bool flag_giant(struct sweep *sweep, const struct chunk *chunk) {
+    uint32_t sites = sweep->torus.sites;
     bool bonds = sweep->torus.model == MODEL_BOND;
     for (uint32_t site = 0, size = 0; size <= sites / 2; site++)
-        if (bonds || flags[site] == OCCUPIED)
-            giant = forest_root(sweep->forest, site, &size);
+        if (bonds || sweep->flags[site] == OCCUPIED)
+            sweep->giant = forest_root(sweep->forest, site, &size);
     for (uint32_t first = 0; first < sites; first += POLL_EVERY) {
         if (chunk_cancelled(chunk))
             return false;
         size_t end = least(first + POLL_EVERY, sites);
-        if (bonds)
-            memset(flags + first, OCCUPIED, end - first);
-#pragma GCC unroll 2
-        for (size_t site = first; site < end; site++) {
-            uint32_t reached = (uint32_t)site;
-#pragma GCC unroll 8
-            for (int k = 0; k < FLAGGING_HOPS; k++)
-                reached += (uint32_t)nodes[reached];
-            flags[site] |= (uint8_t) - (((reached ^ giant) | flags[site]) == 0);
-        }
+        if (sites > SHALLOW_SITES)
+            flag_sites(sweep, first, end, bonds, 5);
+        else if (bonds)
+            flag_sites(sweep, first, end, true, 3);
+        else
+            flag_sites(sweep, first, end, false, 3);
     }
-    sweep->giant = giant;
     sweep->has_giant = true;
     return true;
 }
@@ -309,8 +317,9 @@ static bool is_time_to_flag(const struct sweep *sweep, uint32_t last) {
 static bool begin_empty(struct sweep *sweep, const struct chunk *chunk) {
     sweep->entries = sweep->order.entries;
     sweep->done = 0;
+    if (sweep->has_giant)
+        memset(sweep->grown, 0, sizeof sweep->grown);
     sweep->has_giant = false;
-    memset(sweep->grown, 0, sizeof sweep->grown);
     forest_restart(sweep->forest);
     bool bonds = sweep->torus.model == MODEL_BOND;
     if ((bonds || !sweep->has_nodes) && !forest_isolate(sweep->forest, chunk))
@@ -342,6 +351,22 @@ static bool begin_filled(struct sweep *sweep, uint32_t filled, const struct chun
     return true;
 }
 
+/* Fills in the states of the stops from k on that the block has reached, and returns the next. */
+ALWAYS_INLINE size_t read_block(const struct sweep *sweep, const uint32_t *listed,
+                                const uint32_t *stops, size_t k, size_t count,
+                                struct sweep_state *states, bool bonds) {
+    const struct forest *forest = sweep->forest;
+    const uint32_t done = sweep->done, block = sweep->block, sites = sweep->torus.sites;
+    for (; k < count && stops[k] - done <= block; k++) {
+        uint32_t stop = stops[k], pairs = listed[stop - done];
+        uint32_t grown = bonds ? 0 : sweep->grown[stop - done];
+        uint32_t largest = (uint32_t)forest->largest[pairs] + grown;
+        states[k].largest = bonds ? largest : least(largest, stop);
+        states[k].clusters = (bonds ? sites : stop) - (uint32_t)forest->merges[pairs] - grown;
+    }
+    return k;
+}
+
 bool sweep_run(struct sweep *sweep, const uint32_t *stops, size_t count, struct sweep_state *states,
                struct sweep_wraps *wraps, const struct chunk *chunk) {
     const struct forest *forest = sweep->forest;
@@ -349,18 +374,13 @@ bool sweep_run(struct sweep *sweep, const uint32_t *stops, size_t count, struct 
     if ((!sweep->is_dictated && !order_begin(&sweep->order, chunk)) ||
         !order_draw(&sweep->order, last, chunk) || !begin_empty(sweep, chunk))
         return false;
-    const uint32_t always_present = sweep->torus.model == MODEL_BOND ? sweep->torus.sites : 0;
     for (size_t k = 0; k < count;) {
         if (chunk_cancelled(chunk) || (is_time_to_flag(sweep, last) && !flag_giant(sweep, chunk)))
             return false;
         const uint32_t *listed = occupy_block(sweep, last);
-        for (uint32_t done = sweep->done, end = done + sweep->block; k < count && stops[k] <= end;
-             k++) {
-            uint32_t pairs = listed[stops[k] - done], grown = sweep->grown[stops[k] - done];
-            uint32_t present = always_present ? always_present : stops[k];
-            states[k].largest = least((uint32_t)forest->largest[pairs] + grown, present);
-            states[k].clusters = present - (uint32_t)forest->merges[pairs] - grown;
-        }
+        k = sweep->torus.model == MODEL_BOND
+                ? read_block(sweep, listed, stops, k, count, states, true)
+                : read_block(sweep, listed, stops, k, count, states, false);
         leave_block(sweep, listed);
     }
     *wraps = forest->wraps;

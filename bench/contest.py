@@ -11,6 +11,8 @@ ROUNDS = int(os.environ.get("PERCRG_ROUNDS") or 5)
 # The build of another commit, from `make bench AGAINST=commit`.
 RIVAL = Path(os.environ["PERCRG_RIVAL"]) if os.environ.get("PERCRG_RIVAL") else None
 
+USAGE = 2  # percrg's exit status for a config or an option that it does not take
+
 # One go, which returns the seconds for a unit of work. An entry runs the build that it is given.
 Contestant = Callable[[], float]
 Entry = Callable[[Path], float]
@@ -65,7 +67,7 @@ def on(build: Path, entry: Entry) -> Contestant:
         try:
             return entry(build)
         except measure.Refused as refusal:
-            if build == RIVAL or "lacks" in str(refusal):
+            if refusal.args[1] == USAGE and (build == RIVAL or "lacks" in refusal.args[0]):
                 return 0
             raise
     return go

@@ -25,7 +25,7 @@ class Timing:
 
 
 class Refused(RuntimeError):
-    """A command has failed."""
+    """A command has failed: the message, and the exit status."""
 
 
 def processor() -> str:
@@ -44,7 +44,7 @@ def time_command(words: Sequence[object], env: Optional[dict[str, str]] = None) 
                               env={**os.environ, **(env or {})}, capture_output=True, text=True,
                               stdin=subprocess.DEVNULL)
         if done.returncode:
-            raise Refused(f"{words[0]} failed:\n{done.stderr}")
+            raise Refused(f"{words[0]} failed:\n{done.stderr}", done.returncode)
         return Timing(time.perf_counter() - wall, children() - cpu, done.stdout, {},
                       float(peak.read()) * 1024 / 1e6)
 

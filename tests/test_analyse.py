@@ -99,6 +99,15 @@ def test_a_range_of_masses_limits_the_fits_of_leath(tmp_path):
     assert set(np.round(sizes ** 2 / 2 ** 0.5)) == {32, 64, 128, 256}
 
 
+def test_a_range_of_masses_does_not_hide_that_p_is_off_the_threshold(tmp_path):
+    square = {"vectors": [[1, 0], [0, 1]], "sites": [[0, 0]], "bonds": [[0, 0, 1, 0], [0, 0, 0, 1]]}
+    path = run(tmp_path, "off", s={"method": "leath", "lattice": square, "p": 0.584,
+                                   "samples": 8000, "max_sites": 2048, "score_samples": 0})
+    for key in ("fit_from=128", "fit_to=128"):
+        percrg("analyse", path, "-o", tmp_path / f"{key}.h5", "--set", f"s.{key}")
+        assert "off the threshold" in read_study(tmp_path / f"{key}.h5", "s")["notes"]
+
+
 def test_in_place_no_tally_is_lost(tmp_path):
     original = run(tmp_path, "original", s=SWEEP)
     path = shutil.copy(original, tmp_path / "a.h5")

@@ -218,7 +218,8 @@ bool state_from_datasets(struct study_record *study, const struct datasets *set)
     study->target_cost = target_cost ? *target_cost : 0;
     struct cursor revisions_column = cursor_on(set, "kernel_revisions", DATASET_INTEGER);
     const int64_t *revisions = take(&revisions_column, 1);
-    study->revisions = revisions ? (uint32_t)*revisions : study->progress > 0 ? FIRST_REVISION : 0;
+    bool has_own_chunks = study->progress > 0 && !datasets_find(set, "part_0_method");
+    study->revisions = revisions ? (uint32_t)*revisions : has_own_chunks ? FIRST_REVISION : 0;
     study->loaded = copy_prefixed(set, "loaded_");
     study->trails = copy_prefixed(set, "trail_");
     return read_stages(study, set) && read_parts(study, set);

@@ -40,15 +40,15 @@ void leath_analyse(const void *argument, const struct history *history, void *re
         else
             leath_report_sizes(point, out);
         leath_report_scores(point, history, out);
-        point->rungs = point->rungs < setup->end_fitted ? point->rungs : setup->end_fitted;
-        if (point->scored_rungs > setup->end_fitted)
-            point->scored_rungs = setup->end_fitted;
     }
     struct estimate pc = !setup->enrichment && count > 1
                              ? leath_report_threshold(points, count, out)
                              : estimate_exact(NAN);
     for (size_t i = 0; i < count; i++)
         leath_report_exponents(&points[i], pc, out);
+    if (leath_has_fit_range(setup))
+        results_remark(&out->all, "The fits take the masses from %zu to %zu only.",
+                       setup->rungs[setup->first_fitted], setup->rungs[setup->end_fitted - 1]);
     if (setup->rings && count)
         leath_report_correlation(points, count, history->complete, out);
     if (setup->pictures && history->complete)

@@ -24,6 +24,10 @@ struct leath_point {
 /* Fewer clusters than this give no point for a fit. */
 enum { LEATH_LEAST_CLUSTERS = 20 };
 
+static inline bool leath_has_fit_range(const struct leath_setup *setup) {
+    return setup->first_fitted || setup->end_fitted < setup->rung_count;
+}
+
 /* One of these two comes first. */
 void leath_report_sizes(struct leath_point *point, struct leath_results *out);
 void leath_report_weights(struct leath_point *point, const struct history *history,

@@ -87,12 +87,12 @@ static bool choose_fitted_rungs(struct leath_setup *setup, struct error *error) 
         setup->end_fitted += !setup->fit_to || setup->rungs[rung] <= setup->fit_to;
     }
     if (setup->end_fitted >= setup->first_fitted + LEATH_LEAST_RUNGS ||
-        (!setup->fit_from && !setup->fit_to))
+        (!setup->first_fitted && setup->end_fitted == setup->rung_count))
         return true;
-    return REFUSE(error, setup->fit_to ? KEY_VALUE(setup, fit_to) : KEY_VALUE(setup, fit_from),
-                  "the range must hold %d of the masses %zu, %zu, ..., %zu; widen it",
-                  LEATH_LEAST_RUNGS, setup->max_sites, setup->rungs[setup->rung_count - 2],
-                  setup->rungs[0]);
+    return REFUSE(
+        error, setup->fit_to ? KEY_VALUE(setup, fit_to) : KEY_VALUE(setup, fit_from),
+        "the range must hold %d of the masses, which halve from %zu to %zu; widen or drop it",
+        LEATH_LEAST_RUNGS, setup->max_sites, setup->rungs[0]);
 }
 
 static bool prepare(void *argument, struct error *error) {

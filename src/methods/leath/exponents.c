@@ -96,9 +96,26 @@ static struct slopes report_slopes(const struct leath_point *point, enum exponen
     }
     if (exponent == TAU)
         weigh_by_mean_loss(point, &slopes);
-    for (size_t i = 0; i < slopes.count && i < setup->first_fitted; i++)
+    return slopes;
+}
+
+/* Only the fits heed fit_from and fit_to. Whether p is at the threshold is judged on all rungs. */
+static struct slopes in_range(const struct leath_point *point, enum exponent exponent,
+                              struct slopes slopes) {
+    if (slopes.count >= point->setup->end_fitted)
+        slopes.count = point->setup->end_fitted - 1;
+    if (exponent == TAU)
+        weigh_by_mean_loss(point, &slopes);
+    for (size_t i = 0; i < slopes.count && i < point->setup->first_fitted; i++)
         slopes.at[i].sigma = -1;
     return slopes;
+}
+
+static void report_in_range(const struct leath_point *point, struct result *result,
+                            struct estimate value, const struct fit *fit, struct fit_form form) {
+    if (leath_has_fit_range(point->setup))
+        form.remedy = "widen the range of fit_from and fit_to";
+    report_fit(result, point->row, value, fit, &form);
 }
 
 /* The score has a constant part, which bends its slopes but drops out of its steps. */
@@ -180,7 +197,7 @@ static void report_limit(const struct leath_point *point, enum exponent exponent
     if (report_without_noise(result, point->row, slopes))
         return;
     struct fit fit = fit_limit(point, exponent, slopes);
-    report_fit(result, point->row, fit.coefficient[0], &fit, &FORMS[exponent]);
+    report_in_range(point, result, fit.coefficient[0], &fit, FORMS[exponent]);
 }
 
 static void report_compact(const struct leath_point *point, struct slopes slopes,
@@ -200,8 +217,8 @@ static void report_compact(const struct leath_point *point, struct slopes slopes
         SETTLED * dimension)
         fit.doubt = "the clusters are compact, but their local slopes are still moving";
     if (!report_without_noise(&out->fractal_dimension, point->row, &slopes))
-        report_fit(&out->fractal_dimension, point->row,
-                   estimate_widen(fit.coefficient[0], extrapolated / 2), &fit, &form);
+        report_in_range(point, &out->fractal_dimension,
+                        estimate_widen(fit.coefficient[0], extrapolated / 2), &fit, form);
     report_value(&out->fractal_dimension_known, point->row, dimension, 0);
     results_remark(
         &out->all,
@@ -212,7 +229,7 @@ static void report_compact(const struct leath_point *point, struct slopes slopes
 static void report_critical(const struct leath_point *point, const struct slopes *tau_slopes,
                             struct leath_results *out) {
     struct fit tau = fit_limit(point, TAU, tau_slopes);
-    report_fit(&out->tau, point->row, tau.coefficient[0], &tau, &FORMS[TAU]);
+    report_in_range(point, &out->tau, tau.coefficient[0], &tau, FORMS[TAU]);
     report_bounds(&out->tau, point->row, 2, MEAN_FIELD_TAU, REMEDY);
     /* A little above the threshold the local tau does not run away, but levels off at 2. */
     struct result *all[] = {&out->fractal_dimension, &out->shortest_path_exponent, &out->tau};
@@ -224,17 +241,17 @@ static void report_critical(const struct leath_point *point, const struct slopes
                         "and find the threshold from several p.");
     if (!point->scored_rungs)
         return;
-    struct slopes slopes = report_slopes(point, SIGMA, &out->local_sigma);
+    struct slopes slopes = in_range(point, SIGMA, report_slopes(point, SIGMA, &out->local_sigma));
     take_steps_of_score(point, &slopes);
     struct fit sigma = fit_limit(point, SIGMA, &slopes);
     struct estimate inverse_dimension =
         estimate_over(estimate_plus(tau.coefficient[0], -1), fmin(point->setup->code.dimension, 6));
-    report_fit(&out->sigma, point->row, sigma.coefficient[0], &sigma, &FORMS[SIGMA]);
-    report_fit(&out->nu, point->row, estimate_ratio(inverse_dimension, sigma.coefficient[0]),
-               &sigma, &FORMS[SIGMA]);
-    report_fit(&out->beta, point->row,
-               estimate_ratio(estimate_plus(tau.coefficient[0], -2), sigma.coefficient[0]), &sigma,
-               &FORMS[SIGMA]);
+    report_in_range(point, &out->sigma, sigma.coefficient[0], &sigma, FORMS[SIGMA]);
+    report_in_range(point, &out->nu, estimate_ratio(inverse_dimension, sigma.coefficient[0]),
+                    &sigma, FORMS[SIGMA]);
+    report_in_range(point, &out->beta,
+                    estimate_ratio(estimate_plus(tau.coefficient[0], -2), sigma.coefficient[0]),
+                    &sigma, FORMS[SIGMA]);
     for (int i = 0; i < 2 && result_is_noted(&out->tau, point->row); i++)
         result_warn(i ? &out->beta : &out->nu, point->row,
                     "it rests on tau, so that note applies.");
@@ -293,8 +310,8 @@ void leath_report_exponents(const struct leath_point *point, struct estimate pc,
         report_slopes(point, SHORTEST_PATH, &out->local_shortest_path_exponent)};
     if (!setup->enrichment)
         slopes[TAU] = report_slopes(point, TAU, &out->local_tau);
-    bool too_few = point->rungs < setup->first_fitted + LEATH_LEAST_RUNGS,
-         compact = !too_few && is_compact(point);
+    bool too_few = point->rungs < setup->first_fitted + LEATH_LEAST_RUNGS;
+    bool compact = is_compact(point);
     bool off =
         !too_few && !compact && !setup->enrichment && is_off_threshold(point, pc, slopes[TAU]);
     if ((off || (point->rungs < LEATH_LEAST_RUNGS && point->samples > 10 * LEATH_LEAST_CLUSTERS)) &&
@@ -307,6 +324,8 @@ void leath_report_exponents(const struct leath_point *point, struct estimate pc,
                         LEATH_LEAST_CLUSTERS, (size_t)32 << setup->first_fitted);
         return;
     }
+    for (enum exponent exponent = DIMENSION; !off && exponent <= TAU; exponent++)
+        slopes[exponent] = in_range(point, exponent, slopes[exponent]);
     if (compact)
         report_compact(point, slopes[DIMENSION], out);
     else if (off)

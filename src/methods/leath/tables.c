@@ -32,8 +32,7 @@ const struct key leath_keys[] = {
      NEEDS(enrichment, "add enrichment = true;")},
     {KEY(fit_from), NULL, 1, 1e9, KEY_OPTIONAL | KEY_ANALYSIS,
      "The least mass in the fits of the exponents and of pc."},
-    {KEY(fit_to), NULL, 1, 1e9, KEY_OPTIONAL | KEY_ANALYSIS,
-     "The greatest mass in those fits, and in the local exponents."},
+    {KEY(fit_to), NULL, 1, 1e9, KEY_OPTIONAL | KEY_ANALYSIS, "The greatest mass in those fits."},
     {KEY(pictures), "0", 0, 16, KEY_ANALYSIS, "Sample clusters to keep per p."},
     {KEY(picture_sites), NULL, 2, 1e6, KEY_OPTIONAL | KEY_ANALYSIS,
      "A picture shows the first cluster to reach this many sites or the boundary, or else "

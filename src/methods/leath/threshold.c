@@ -129,8 +129,9 @@ struct estimate leath_report_threshold(const struct leath_point *points, size_t 
     if (!found && sorted[count - 1].cut_off > 0)
         result_withhold(&out->pc, 0,
                         "withheld, as it needs two close p that clearly bracket the threshold, and "
-                        "clusters of %zu sites or more.",
-                        (size_t)128 << first);
+                        "%s.",
+                        leath_has_fit_range(points->setup) ? "six masses from fit_from to fit_to"
+                                                           : "clusters of 128 sites or more");
     free(sorted);
     return pc;
 }

@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 from ..study import Study
 from .colouring import KEY, lattice_colours
-from .drawing import (BLUE, GREY, ORANGE, RED, Axes, aspect_of, discs, doubling_axis, drawing,
-                      family, key, labelled, left_out, level, line_width, panels, picture_panels,
-                      points, segments, spacing, spread, whole_axis)
+from .drawing import (BLUE, GREY, ORANGE, PALETTE, RED, Axes, aspect_of, discs, doubling_axis,
+                      drawing, family, key, labelled, left_out, level, line_width, panels,
+                      picture_panels, points, segments, spacing, spread, whole_axis)
 from .slicing import Slice
 
 EXACT, MONTE_CARLO = "exact-rg", "monte-carlo-rg"
@@ -88,7 +88,8 @@ def super_lattices(study: Study) -> Figure:
     layers = [Slice.through(positions[study["picture_step"] == step]) for step in steps]
     figure, grid = picture_panels(len(rows), len(steps), size, aspect_of(layers[0].flat(positions)))
     # Version 1.0.0 stored no labels, so there all finite clusters count as one.
-    all_labels = study["picture_label" if study.has("picture_label") else "picture_state"]
+    all_labels = (study["picture_label"] if study.has("picture_label")
+                  else np.array([0, len(PALETTE), 1])[study["picture_state"]])
     far = study["picture_end"] if study.has("picture_end") else positions
     for row, index in zip(grid, rows):
         for axes, step, layer in zip(row, steps, layers):

@@ -1,13 +1,17 @@
 """hoshen-kopelman on random lattices, against exact results and SciPy."""
 import itertools
+import re
+import shutil
 import signal
 import time
 
+import h5py
 import numpy as np
 import pytest
 from scipy import ndimage, sparse
 
-from harness import assert_same_bits, percrg, read_study, refusal, run_study, start, write_config
+from harness import (ROOT, assert_same_bits, percrg, read_study, refusal, run_study, start,
+                     write_config)
 from statistics_checks import assert_agrees, assert_errors_match_scatter
 
 METHOD = "hoshen-kopelman"
@@ -136,6 +140,27 @@ def test_empty_and_full_lattices(tmp_path, boundary):
     assert np.all(np.isnan(study["correlation_length"]))
     assert np.all(study["pair_connectedness"][1, 1] == 1)
     assert study["box_mass"][1, 1].tolist() == [2, 8, 32, 128]
+
+
+def test_a_study_of_the_first_release_grows_to_the_results_of_a_direct_run(tmp_path):
+    """Both revisions draw the same lattices. Off the square and cubic ones, distances round
+    differently."""
+    grown, direct, config = tmp_path / "grown.h5", tmp_path / "direct.h5", tmp_path / "job.cfg"
+    shutil.copy(ROOT / "tests/formats/revisions/hoshen-kopelman-1.h5", grown)
+    with h5py.File(grown) as file:
+        config.write_text(re.sub(r"samples = 3; datasets = .*?;", "samples = 5;",
+                                 file.attrs["config"]))
+    for path in (grown, direct):
+        percrg("run", config, "-o", path)
+    assert_same_bits(grown, direct, ["square"])
+    found, expected = read_study(grown, "kagome"), read_study(direct, "kagome")
+    for name in ("spanning", "n_s", "largest_cluster", "mean_cluster_size"):
+        np.testing.assert_equal(found[name], expected[name])
+    np.testing.assert_allclose(found["rms_distance"], expected["rms_distance"], rtol=1e-9)
+    with h5py.File(grown) as file:
+        assert file["runs/samples"][()].tolist() == [6, 4]
+        assert file["checkpoint/kagome/kernel_revisions"][()] == 0b110
+        assert "kernel_revisions" not in file["checkpoint/square"]
 
 
 def test_a_run_can_grow(tmp_path):

@@ -147,25 +147,97 @@ TEST(cells_with_long_bonds_match_the_twin) {
         check_lattice(random_cell(1 + i % 3, &random), &random);
 }
 
+static bool is_same_bond(const struct lattice_bond *a, const struct lattice_bond *b) {
+    bool along = a->from == b->from && a->to == b->to,
+         against = a->from == b->to && a->to == b->from;
+    for (int k = 0; k < HK_AXES; k++) {
+        along &= a->offset[k] == b->offset[k];
+        against &= a->offset[k] == -b->offset[k];
+    }
+    return along || against;
+}
+
+/* Many bonds that stay in a row, also from a site to itself, and many between the same two rows. */
+static struct lattice *crowded_cell(int dimension, struct random *random) {
+    int sites = 1 + (int)random_below(random, 4), reach = 1 + (int)random_below(random, 4);
+    struct lattice *lattice = lattice_allocate("custom", dimension, sites);
+    for (int k = 0; k < dimension; k++)
+        for (int axis = 0; axis < dimension; axis++) {
+            lattice->vectors[k][axis] = 3 * (k == axis) + random_uniform(random);
+            lattice->sites[k % sites].position[axis] = random_uniform(random);
+        }
+    for (int i = 0; i < 5 * sites; i++) {
+        struct lattice_bond bond = {.from = (int)random_below(random, (uint64_t)sites),
+                                    .to = (int)random_below(random, (uint64_t)sites)};
+        int along = i % 2 ? reach : 1;
+        bond.offset[0] = (int)random_below(random, 2 * (uint64_t)along + 1) - along;
+        for (int k = 1; k < dimension; k++)
+            bond.offset[k] = !i || random_below(random, 2);
+        bool is_new =
+            bond.from != bond.to || memcmp(bond.offset, (int[HK_AXES]){0}, sizeof bond.offset) != 0;
+        for (int j = 0; j < lattice->bond_count; j++)
+            is_new &= !is_same_bond(&bond, &lattice->bonds[j]);
+        if (is_new)
+            lattice_add_bond(lattice, &bond);
+    }
+    lattice_link(lattice);
+    return lattice;
+}
+
+static void compare_vector_paths(const struct hk_grid *grid, double p) {
+    tally_entry *first = NULL;
+    for (enum simd_path path = 0; path < SIMD_PATHS; path++) {
+        struct error error;
+        if (!simd_supported(path))
+            continue;
+        assert_true(simd_choose(simd_name(path), &error));
+        compare_with_twin(grid, &p, 1);
+        struct hk_scan *scan = hk_scan_create(grid, false);
+        tally_entry *tally = tally_of(scan, occupation_of(p, 0));
+        hk_scan_destroy(scan);
+        if (first)
+            assert_memory_equal(tally, first, hk_scan_entries(grid) * sizeof *tally);
+        free(first);
+        first = tally;
+    }
+    free(first);
+}
+
+/* Open sides may be shorter than a bond. */
+TEST(crowded_cells_match_the_twin_with_the_same_bits_on_every_vector_path) {
+    static const int64_t WIDTHS[] = {1, 2, 3, 16, 17, 63, 64, 65, 131, 1100};
+    struct random random = random_create(random_key_create(1, "test", "crowded"), 0, 0);
+    for (size_t i = 0; i < 12 * COUNT_OF(WIDTHS); i++) {
+        int dimension = i % 3 ? 2 : 3;
+        struct lattice *lattice = crowded_cell(dimension, &random);
+        int64_t sides[] = {WIDTHS[i % COUNT_OF(WIDTHS)],
+                           1 + (int64_t)random_below(&random, dimension == 2 ? 24 : 5), 4};
+        unsigned periodic = sides[0] < lattice->reach ? 0 : (unsigned)random_below(&random, 8);
+        struct hk_grid grid = hk_grid_make(
+            lattice, random_below(&random, 2) ? MODEL_BOND : MODEL_SITE, periodic, sides);
+        compare_vector_paths(&grid, i % 7 ? 0.7 * random_uniform(&random) : 0.995);
+        lattice_destroy(lattice);
+    }
+}
+
 static void compare_paths(int dimension, const int64_t *sides, int variant, double p) {
-    struct lattice *fast = lattice_create_named("hypercubic", dimension), general = *fast;
-    general.is_hypercubic = false;
+    struct lattice *lattice = lattice_create_named("hypercubic", dimension);
+    struct hk_grid grid = hk_grid_make(lattice, variant % 2, variant / 2 ? ~0U : 0, sides);
     tally_entry *tallies[2];
-    struct hk_grid grid;
     for (int k = 0; k < 2; k++) {
-        grid = hk_grid_make(k ? &general : fast, variant % 2, variant / 2 ? ~0U : 0, sides);
+        grid.is_general = k;
         struct hk_scan *scan = hk_scan_create(&grid, false);
-        assert_true(k ? scan->sites && !scan->runs : scan->runs && !scan->sites);
+        assert_true(k ? scan->lines && !scan->runs : scan->runs && !scan->lines);
         tallies[k] = tally_of(scan, occupation_of(p, (uint64_t)sides[0]));
         hk_scan_destroy(scan);
     }
     assert_memory_equal(tallies[0], tallies[1], hk_scan_entries(&grid) * sizeof(tally_entry));
     free(tallies[0]);
     free(tallies[1]);
-    lattice_destroy(fast);
+    lattice_destroy(lattice);
 }
 
-TEST(the_fast_path_gives_the_bits_of_the_general_one) {
+TEST(the_hypercubic_path_gives_the_bits_of_the_general_one) {
     static const int64_t WIDTHS[] = {1, 2, 63, 64, 65, 127, 128, 129, 700};
     for (enum simd_path path = 0; path < SIMD_PATHS; path++) {
         struct error error;
@@ -174,12 +246,23 @@ TEST(the_fast_path_gives_the_bits_of_the_general_one) {
         assert_true(simd_choose(simd_name(path), &error));
         for (size_t i = 0; i < COUNT_OF(WIDTHS); i++)
             for (int variant = 0; variant < 4; variant++) {
+                compare_paths(1, &WIDTHS[i], variant, 0.9);
                 compare_paths(2, (int64_t[]){WIDTHS[i], 300}, variant, variant % 2 ? 0.5 : 0.59);
                 compare_paths(2, (int64_t[]){WIDTHS[i], 20}, variant, 0.99);
                 compare_paths(3, (int64_t[]){WIDTHS[i], 9, 20}, variant, 0.28);
                 compare_paths(4, (int64_t[]){WIDTHS[i], 3, 4, 5}, variant, 0.18);
             }
     }
+}
+
+/* Beyond it the paths round differently, and a released study would change its tallies. */
+TEST(square_bonds_take_the_general_path_only_while_moments_are_exact) {
+    struct lattice *lattice = lattice_create_named("square", 2);
+    struct hk_grid exact = hk_grid_make(lattice, MODEL_BOND, 0, (int64_t[]){4096, 4096});
+    struct hk_grid rounded = hk_grid_make(lattice, MODEL_BOND, 0, (int64_t[]){64, 1000000});
+    assert_true(hk_scan_choose_path(&exact, 0.5).is_general);
+    assert_false(hk_scan_choose_path(&rounded, 0.5).is_general);
+    lattice_destroy(lattice);
 }
 
 TEST(a_cancelled_scan_can_be_used_again) {
@@ -253,7 +336,9 @@ int main(void) {
         cmocka_unit_test(named_lattices_match_the_twin),
         cmocka_unit_test(diagonal_neighbours_match_the_twin),
         cmocka_unit_test(cells_with_long_bonds_match_the_twin),
-        cmocka_unit_test(the_fast_path_gives_the_bits_of_the_general_one),
+        cmocka_unit_test(crowded_cells_match_the_twin_with_the_same_bits_on_every_vector_path),
+        cmocka_unit_test(the_hypercubic_path_gives_the_bits_of_the_general_one),
+        cmocka_unit_test(square_bonds_take_the_general_path_only_while_moments_are_exact),
         cmocka_unit_test(a_cancelled_scan_can_be_used_again),
         cmocka_unit_test(bits_are_independent_with_probability_p),
         cmocka_unit_test(bins_cover_every_size_once),

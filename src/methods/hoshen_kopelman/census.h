@@ -49,13 +49,27 @@ double hk_census_capacity(const struct hk_grid *grid);
 void hk_census_add_infinite(struct hk_census *census, const double *moments);
 void hk_census_tally(const struct hk_census *census, tally_entry *tally);
 
+/* The squared distances of all pairs of a cluster's sites, in units of 1 / HK_SPREAD_SCALE. */
+static inline double hk_spread(const double *moments, int stride) {
+    double centre = moments[MOMENT_FIRST] * moments[MOMENT_FIRST];
+#pragma GCC unroll 4
+    for (int i = MOMENT_FIRST + 1; i < stride; i++)
+        centre += moments[i] * moments[i];
+    return (moments[MOMENT_SITES] * moments[MOMENT_SQUARE] - centre) * HK_SPREAD_SCALE;
+}
+
+/* Finite clusters of one size, without their spread. */
+static inline void hk_census_add_sizes(struct hk_census *census, int64_t size, int64_t count) {
+    census->clusters += count;
+    census->largest = size > census->largest ? size : census->largest;
+    census->finite_sites += size * count;
+    census->squares += (tally_entry)(size * count) * size;
+    census->bins[hk_bin_of((uint64_t)size)] += count;
+}
+
 static inline void hk_census_add_finite(struct hk_census *census, const double *moments,
                                         int stride) {
-    int64_t size = (int64_t)moments[MOMENT_SITES];
-    double centre = 0;
-    for (int i = MOMENT_FIRST; i < stride; i++)
-        centre += moments[i] * moments[i];
-    double spread = (moments[MOMENT_SITES] * moments[MOMENT_SQUARE] - centre) * HK_SPREAD_SCALE;
+    double spread = hk_spread(moments, stride);
     if (spread < 0x1p62) {
         census->spread += (int64_t)spread;
     } else {
@@ -63,9 +77,5 @@ static inline void hk_census_add_finite(struct hk_census *census, const double *
         census->spread_high += (tally_entry)high;
         census->spread += (uint64_t)(spread - high * 0x1p64);
     }
-    census->clusters++;
-    census->largest = size > census->largest ? size : census->largest;
-    census->finite_sites += size;
-    census->squares += (tally_entry)size * size;
-    census->bins[hk_bin_of((uint64_t)size)]++;
+    hk_census_add_sizes(census, (int64_t)moments[MOMENT_SITES], 1);
 }

@@ -9,7 +9,8 @@
 #include <inttypes.h>
 
 /* Costs, as stages.h describes them. */
-static const double FAST_SITE_SECONDS = 0.8e-9, GENERAL_SITE_SECONDS = 4e-9, LINK_SECONDS = 1e-9,
+static const double HYPERCUBIC_LINK_SECONDS = 0.65e-9, SITE_SECONDS = 1.4e-9,
+                    LINK_SECONDS = 0.15e-9, BOND_SECONDS = 0.45e-9, LINE_SECONDS = 30e-9,
                     ROW_SECONDS = 30e-9, LATTICE_SECONDS = 400e-9, DISTANCE_SECONDS = 0.05e-9,
                     KEPT_SITE_SECONDS = 5e-9;
 
@@ -29,9 +30,10 @@ static size_t scratch_size(const struct hk_setup *setup, const struct hk_grid *g
 
 static double lattice_seconds(const struct hk_setup *setup, const struct hk_grid *grid) {
     double links = (double)grid->lattice->bond_count / grid->lattice->site_count;
-    double site = hk_scan_is_fast(grid)
-                      ? FAST_SITE_SECONDS * links * (grid->model == MODEL_BOND ? 2 : 1)
-                      : GENERAL_SITE_SECONDS + LINK_SECONDS * links;
+    bool bonds = grid->model == MODEL_BOND;
+    double site = grid->is_general ? SITE_SECONDS + (bonds ? BOND_SECONDS : LINK_SECONDS) * links +
+                                         LINE_SECONDS / (double)grid->extent[0]
+                                   : HYPERCUBIC_LINK_SECONDS * links * (bonds ? 2 : 1);
     if (hk_keeps_labels(setup))
         site += KEPT_SITE_SECONDS + DISTANCE_SECONDS * (double)hk_layout_of(setup, grid).distances;
     site += ROW_SECONDS * (grid->periodic ? links : 1) / (double)grid->row_sites;
@@ -42,7 +44,8 @@ static void *create(const struct stage *stage, UNUSED const struct buffer *input
     const struct hk_point *point = stage->arguments;
     struct workspace *workspace = memory_aligned(1, sizeof *workspace);
     workspace->point = *point;
-    workspace->scan = hk_scan_create(point->grid, hk_keeps_labels(stage->setup));
+    struct hk_grid grid = hk_scan_choose_path(point->grid, point->p);
+    workspace->scan = hk_scan_create(&grid, hk_keeps_labels(stage->setup));
     workspace->tally_pairs = SIMD_SELECT(hk_tally_pairs);
     workspace->scratch = memory_zeroed(scratch_size(stage->setup, point->grid), sizeof(uint32_t));
     return workspace;
@@ -90,8 +93,12 @@ static void add_point(const struct hk_setup *setup, size_t size, double p, struc
                    setup->size.at[size], text_of_number(p).text);
     stage->chunks = setup->samples;
     stage->entries = point.layout.entries;
-    stage->seconds = (double)setup->samples * lattice_seconds(setup, grid);
-    stage->thread_bytes = hk_scan_bytes(grid, p, hk_keeps_labels(setup)) +
+    /* The same lattices as in revision 1, but the sums of squared distances round differently. */
+    if (!grid->lattice->is_hypercubic)
+        stage->revision = 2;
+    struct hk_grid chosen = hk_scan_choose_path(grid, p);
+    stage->seconds = (double)setup->samples * lattice_seconds(setup, &chosen);
+    stage->thread_bytes = hk_scan_bytes(&chosen, p, hk_keeps_labels(setup)) +
                           (double)(scratch_size(setup, grid) * sizeof(uint32_t));
     stage->size_key = KEY_VALUE(setup, size);
 }

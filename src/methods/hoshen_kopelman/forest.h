@@ -6,12 +6,15 @@
 
 #include "census.h"
 
+#include "numeric/simd.h"
+
 #include <string.h>
 
-enum { HK_MEETINGS = 512, HK_MEETINGS_SPARE = 64 * HK_AXES };
-
-struct hk_meeting {
-    uint32_t first, second;
+/* A meeting is a label in `meetings` and the one HK_PARTNER places behind it. */
+enum {
+    HK_MEETINGS = 512,
+    HK_MEETINGS_SPARE = 64 * HK_AXES,
+    HK_PARTNER = HK_MEETINGS + HK_MEETINGS_SPARE
 };
 
 struct hk_forest {
@@ -21,8 +24,8 @@ struct hk_forest {
     double *moments;
     uint32_t *parent, *number, *list; /* the last two are scratch */
     struct hk_roster *roster;         /* follows each cluster of an input; else NULL */
-    struct hk_meeting *next_meeting;
-    struct hk_meeting meetings[HK_MEETINGS + HK_MEETINGS_SPARE];
+    uint32_t *next_meeting;
+    uint32_t meetings[2 * HK_PARTNER];
 };
 
 /* Labels that somebody still holds. */
@@ -39,31 +42,23 @@ void hk_forest_free(struct hk_forest *forest);
 void hk_forest_clear(struct hk_forest *forest);
 /* Makes room for `more` labels. */
 void hk_forest_reserve(struct hk_forest *forest, size_t more);
-/* Unites the labels that met, and forgets the meetings. */
-void hk_forest_unite(struct hk_forest *forest);
+/* Unites labels that met, until at most so many meetings are left. */
+typedef void hk_unite_kernel(struct hk_forest *forest, size_t most_left);
+SIMD_DECLARE(hk_unite_kernel, hk_forest_unite);
 /* Rewrites the held labels. */
-void hk_forest_collect(struct hk_forest *forest, const struct hk_held *held, int held_count,
-                       struct hk_census *census);
+typedef void hk_collect_kernel(struct hk_forest *forest, const struct hk_held *held, int held_count,
+                               struct hk_census *census);
+SIMD_DECLARE(hk_collect_kernel, hk_forest_collect);
 
-/* One store instead of two. The order of the labels does not matter. */
-static inline void hk_meeting_store(struct hk_meeting *meeting, uint32_t first, uint32_t second) {
-    uint64_t both = (uint64_t)second << 32 | first;
-    memcpy(meeting, &both, sizeof both);
-}
-
-/* For a loop with its own copy of `next_meeting`: leaves room for HK_MEETINGS_SPARE more. */
-static inline struct hk_meeting *hk_forest_make_room(struct hk_forest *forest,
-                                                     struct hk_meeting *next) {
+/* For a loop in a *.simd.c file with its own copy of `next_meeting`: leaves room for
+ * HK_MEETINGS_SPARE more. */
+static inline uint32_t *hk_forest_make_room(struct hk_forest *forest, uint32_t *next) {
     if (__builtin_expect(next < forest->meetings + HK_MEETINGS, 1))
         return next;
     forest->next_meeting = next;
-    hk_forest_unite(forest);
-    return forest->meetings;
+    SIMD_NAME(hk_forest_unite)(forest, HK_MEETINGS / 2);
+    return forest->next_meeting;
 }
 
 typedef double hk_pair __attribute__((vector_size(16), aligned(8), may_alias));
-
-static inline void hk_moments_add(double *to, const double *from, int stride) {
-    for (int i = 0; i < stride; i += 2)
-        *(hk_pair *)(to + i) += *(const hk_pair *)(from + i);
-}
+typedef double hk_quad __attribute__((vector_size(32), aligned(8), may_alias));

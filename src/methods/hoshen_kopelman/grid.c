@@ -9,6 +9,7 @@ struct hk_grid hk_grid_make(const struct lattice *lattice, enum lattice_model mo
     struct hk_grid grid = {.lattice = lattice,
                            .model = model,
                            .periodic = (periodic & ((1U << dimension) - 1)) << dummy,
+                           .is_general = !lattice->is_hypercubic,
                            .axes = dimension + dummy,
                            .extent = {1},
                            .rows = 1};
@@ -38,6 +39,7 @@ struct hk_grid hk_grid_with_diagonals(const struct lattice *lattice, int steps, 
                                       const int64_t *sides) {
     struct hk_grid grid = hk_grid_make(lattice, MODEL_SITE, periodic, sides);
     grid.diagonal = steps;
+    grid.is_general = false;
     grid.bond_length = 1;
     for (int axis = 0; axis < grid.axes; axis++)
         grid.vectors[axis][axis] = 1;

@@ -19,6 +19,7 @@ struct hk_grid {
     enum lattice_model model;
     unsigned periodic; /* a bit for each axis */
     int diagonal;      /* see hk_grid_with_diagonals; else 0 */
+    bool is_general;   /* is labelled as in lines.h, not as in runs.h */
     int axes;
     int64_t extent[HK_AXES]; /* in cells */
     int depth;               /* slabs that a link can reach back */
@@ -35,7 +36,7 @@ struct hk_grid {
 struct hk_grid hk_grid_make(const struct lattice *lattice, enum lattice_model model,
                             unsigned periodic, const int64_t *sides);
 /* Sites on lattice_create_with_diagonals, in 2 or 3 dimensions. The unit of length is a side of the
- * cell, as the fast path needs it. */
+ * cell, as runs.simd.c needs it. */
 struct hk_grid hk_grid_with_diagonals(const struct lattice *lattice, int steps, unsigned periodic,
                                       const int64_t *sides);
 struct hk_link hk_grid_link(const struct hk_grid *grid, int bond);
@@ -60,6 +61,14 @@ static inline bool hk_next_cell(const int64_t *extent, int first, int end, int64
         cell[axis] = 0;
     }
     return false;
+}
+
+/* From a row to the one at `offset` along the axes from 1 to before `end`. */
+static inline ptrdiff_t hk_grid_rows_to(const struct hk_grid *grid, const int *offset, int end) {
+    ptrdiff_t rows = 0;
+    for (int axis = end - 1; axis > 0; axis--)
+        rows = rows * grid->extent[axis] + offset[axis];
+    return rows;
 }
 
 /* The bits of a plane's word w that stand for cells. */

@@ -1,13 +1,11 @@
-/* The fast path, for hypercubic lattices. It takes 64 sites at a time and never visits a single
+/* The path for hypercubic lattices. It takes 64 sites at a time and never visits a single
  * one. A few operations on words give the runs of joined sites, and one link for each stretch
  * along which two runs touch. A run's number is a count of the start bits below it. A run of n
  * sites about x adds n, n x and n x^2 + n (n^2 - 1) / 12 to its label's moments, as one vector.
  * The only branches that depend on the occupation are the ends of the loops over a word's bits. */
-#include "paths.h"
+#include "runs.h"
 
 #include "numeric/vector.h"
-
-typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 
 /* An earlier row next to the one at hand. */
 struct neighbour {
@@ -26,11 +24,13 @@ ALWAYS_INLINE int find_neighbours(const struct hk_scan *scan, int axes, bool bon
         if (!scan->cell[axis])
             continue;
         int back = axis == axes - 1;
+        /* The chain has no bond along its dummy axis. */
+        size_t plane = (size_t)(axis - (axes == 2 && grid->lattice->dimension == 1));
         neighbours[count++] =
             (struct neighbour){.words = scan->runs->words[(scan->cell[axes - 1] - back) & 1] +
                                         (scan->row - (back ? 0 : rows)) * grid->words,
                                .labels = scan->slabs[back].labels,
-                               .bonds = bonds ? scan->bits + (size_t)axis * grid->words : NULL};
+                               .bonds = bonds ? scan->bits + plane * grid->words : NULL};
     }
     return count;
 }
@@ -54,25 +54,26 @@ ALWAYS_INLINE int find_diagonal_neighbours(const struct hk_scan *scan, int axes,
 
 /* Each of the `links` joins the run at its bit to the last run of `other` that starts at or below
  * that bit. */
-ALWAYS_INLINE struct hk_meeting *follow(uint64_t links, uint64_t starts, uint32_t *labels,
-                                        uint64_t other_starts, const uint32_t *other_labels,
-                                        struct hk_meeting *meeting) {
+ALWAYS_INLINE uint32_t *follow(uint64_t links, uint64_t starts, uint32_t *labels,
+                               uint64_t other_starts, const uint32_t *other_labels,
+                               uint32_t *meeting) {
     for (; links; links &= links - 1) {
         uint64_t up_to = links ^ (links - 1);
         uint32_t *label = labels + __builtin_popcountll(starts & up_to) - 1;
         uint32_t held = *label;
         uint32_t offered = other_labels[(ptrdiff_t)__builtin_popcountll(other_starts & up_to) - 1];
         *label = offered;
-        hk_meeting_store(meeting, held, offered);
+        meeting[0] = held;
+        meeting[HK_PARTNER] = offered;
         meeting += (held != 0) & (held != offered);
     }
     return meeting;
 }
 
 /* Hands the neighbour's labels to the runs that touch it, and notes where two labels meet. */
-ALWAYS_INLINE struct hk_meeting *inherit(struct hk_word word, uint32_t *labels,
-                                         const struct neighbour *neighbour, size_t w, bool bonds,
-                                         struct hk_meeting *meeting) {
+ALWAYS_INLINE uint32_t *inherit(struct hk_word word, uint32_t *labels,
+                                const struct neighbour *neighbour, size_t w, bool bonds,
+                                uint32_t *meeting) {
     struct hk_word other = neighbour->words[w];
     const uint32_t *other_labels = neighbour->labels + other.first;
     uint64_t links =
@@ -83,9 +84,9 @@ ALWAYS_INLINE struct hk_meeting *inherit(struct hk_word word, uint32_t *labels,
 
 /* A diagonal link matters only at the end of a run that faces an empty site. The labels of a row's
  * runs follow each other across its words, so the run beyond that site is the next or the last. */
-ALWAYS_INLINE struct hk_meeting *inherit_diagonally(struct hk_word word, uint32_t *labels,
-                                                    const struct neighbour *neighbour, size_t w,
-                                                    size_t words, struct hk_meeting *meeting) {
+ALWAYS_INLINE uint32_t *inherit_diagonally(struct hk_word word, uint32_t *labels,
+                                           const struct neighbour *neighbour, size_t w,
+                                           size_t words, uint32_t *meeting) {
     const struct hk_word *other = neighbour->words + w;
     const uint32_t *other_labels = neighbour->labels + other->first;
     uint64_t faced = other->starts | other->joined;
@@ -103,8 +104,8 @@ ALWAYS_INLINE struct hk_meeting *inherit_diagonally(struct hk_word word, uint32_
 ALWAYS_INLINE uint32_t add_runs(const struct hk_runs *runs, struct hk_word word, uint32_t *labels,
                                 uint32_t unused, const double *site, double *all, int stride) {
     const double x = site[MOMENT_FIRST];
-    const quad first = {1, site[MOMENT_SQUARE] + x * x, x, site[MOMENT_FIRST + 1]};
-    const quad slope = {0, 2 * x, 1, 0};
+    const hk_quad first = {1, site[MOMENT_SQUARE] + x * x, x, site[MOMENT_FIRST + 1]};
+    const hk_quad slope = {0, 2 * x, 1, 0};
     uint64_t ends = (word.starts | word.joined) & ~(word.joined >> 1);
     for (uint64_t starts = word.starts; starts; starts &= starts - 1, ends &= ends - 1) {
         size_t start = (size_t)__builtin_ctzll(starts), end = (size_t)__builtin_ctzll(ends);
@@ -112,9 +113,9 @@ ALWAYS_INLINE uint32_t add_runs(const struct hk_runs *runs, struct hk_word word,
         *labels++ = label;
         unused += is_new;
         double *moments = all + label * (size_t)stride, length = runs->length[end - start];
-        quad middle = first + runs->middle[start + end] *
-                                  (slope + *(const quad *)runs->of_middle[start + end]);
-        *(quad *)moments += length * middle + *(const quad *)runs->of_length[end - start];
+        hk_quad middle = first + runs->middle[start + end] *
+                                     (slope + *(const hk_quad *)runs->of_middle[start + end]);
+        *(hk_quad *)moments += length * middle + *(const hk_quad *)runs->of_length[end - start];
         for (int i = 4; i < stride; i += 2)
             *(hk_pair *)(moments + i) += length * *(const hk_pair *)(site + i);
     }
@@ -133,7 +134,7 @@ ALWAYS_INLINE void label_words(struct hk_scan *scan, struct hk_word *words, int 
         site[MOMENT_FIRST + axis] = scan->origin[axis];
         site[MOMENT_SQUARE] += axis ? scan->origin[axis] * scan->origin[axis] : 0;
     }
-    struct hk_meeting *meeting = forest->next_meeting;
+    uint32_t *meeting = forest->next_meeting;
     uint32_t unused = forest->count, last_label = 0;
     size_t count = scan->slabs[0].count;
     for (size_t w = 0, end = scan->grid.words; w < end; w++, site[MOMENT_FIRST] += 64) {

@@ -1,15 +1,10 @@
-/* The two ways to label a row. They read the same bits and find the same clusters. */
+/* The path for hypercubic lattices and images, with a label for each run of joined sites within a
+ * word. It finds the same clusters as the general one. It is the faster where rows are short or
+ * runs are long, as it does nothing for each cell. */
 #pragma once
 
 #include "scan.h"
 
-/* The general path: any lattice, with a label for each site. */
-size_t hk_sites_per_slab(const struct hk_grid *grid);
-struct hk_sites *hk_sites_create(const struct hk_scan *scan);
-void hk_sites_destroy(struct hk_sites *sites);
-const uint32_t *hk_label_sites(struct hk_scan *scan, bool whole);
-
-/* The fast path: hypercubic lattices, with a label for each run of joined sites within a word. */
 struct hk_word {
     uint64_t starts; /* of the runs */
     uint64_t joined; /* sites that belong to the run of the site before */
@@ -27,5 +22,5 @@ struct hk_runs {
 
 struct hk_runs *hk_runs_create(const struct hk_grid *grid);
 void hk_runs_destroy(struct hk_runs *runs);
-typedef const uint32_t *hk_row_kernel(struct hk_scan *scan, bool whole);
+double hk_runs_bytes(const struct hk_grid *grid);
 SIMD_DECLARE(hk_row_kernel, hk_label_runs);

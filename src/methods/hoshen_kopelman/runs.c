@@ -1,4 +1,4 @@
-#include "paths.h"
+#include "runs.h"
 
 #include "base/memory.h"
 
@@ -23,4 +23,9 @@ void hk_runs_destroy(struct hk_runs *runs) {
     free(runs->words[1]);
     free(runs->site_labels);
     free(runs);
+}
+
+double hk_runs_bytes(const struct hk_grid *grid) {
+    return (double)(grid->words *
+                    (2 * grid->rows * sizeof(struct hk_word) + 64 * sizeof(uint32_t)));
 }

@@ -1,8 +1,6 @@
 /* Plain growth: grows a cluster and tallies it. */
 #include "leath.h"
 
-#include <string.h>
-
 /* Larger clusters gain nothing in a brood, and one thread should not put many of them aside. */
 enum { BROOD_UP_TO_MEAN_SITES = 200 };
 
@@ -27,29 +25,6 @@ uint64_t leath_draw_seed(const struct leath_setup *setup, struct random *random)
 
 struct leath_disorder leath_draw_disorder(double p, struct random *random) {
     return (struct leath_disorder){random_next(random), (uint64_t)(p * 0x1p63)};
-}
-
-void leath_growth_reserve(struct leath_growth *growth, size_t count) {
-    size_t old = growth->capacity;
-    if (count <= old)
-        return;
-    growth->capacity = count + count / 2;
-    uint64_t *sites = memory_zeroed(growth->capacity + LEATH_BLOCK, sizeof *sites);
-    if (old)
-        memcpy(sites, growth->sites, old * sizeof *sites);
-    free(growth->sites);
-    growth->sites = sites;
-}
-
-void leath_growth_free(struct leath_growth *growth) {
-    free(growth->sites);
-    free(growth->table);
-}
-
-void leath_brood_free(struct leath_brood *brood) {
-    leath_growth_free(&brood->all);
-    free(brood->grid);
-    free(brood->site_steps);
 }
 
 static void *create(const struct stage *stage, UNUSED const struct buffer *input) {

@@ -37,6 +37,12 @@ ALWAYS_INLINE vf32 vf32_load(const float *from) {
     return v;
 }
 
+/* For loads that cross cache lines, which the compiler would repeat for each use of the value. */
+ALWAYS_INLINE vf32 vf32_load_once(const float *from) {
+    typedef float unaligned __attribute__((vector_size(VECTOR_BYTES), aligned(4)));
+    return *(const volatile unaligned *)from;
+}
+
 ALWAYS_INLINE void vf32_store(float *to, vf32 v) {
     memcpy(to, &v, sizeof v);
 }

@@ -41,10 +41,12 @@ void fit_add_point(struct fit *fit, struct fit_point point);
  * labels the points. */
 struct fit fit_linear(size_t points, const double *x, const struct estimate *y, const double *sigma,
                       const double *design, size_t terms);
+/* Moves parameters that are near the best for `y` to the best, quickly; or returns false. */
+typedef bool fit_refiner(const double *y, double *parameters);
 /* Of each row, with equal weights. The whole data start from `start`, and the other replicas from
  * their solution. */
 struct fit fit_curve(const double *x, struct replicas y, fit_function *function,
-                     const void *context, const double *start, size_t terms);
+                     fit_refiner *refine, const void *context, const double *start, size_t terms);
 
 /* The chance of a larger chi-square; NaN without degrees of freedom. */
 double fit_quality(const struct fit *fit);

@@ -4,6 +4,7 @@
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>
+#include <string.h>
 
 struct fit fit_failed(void) {
     struct fit fit = {.chi_square = NAN};
@@ -46,19 +47,26 @@ struct fit fit_linear(size_t points, const double *x, const struct estimate *y, 
 }
 
 struct fit fit_curve(const double *x, struct replicas y, fit_function *function,
-                     const void *context, const double *start, size_t terms) {
+                     fit_refiner *refine, const void *context, const double *start, size_t terms) {
     struct fit fit = {true, terms, .freedom = (long)y.width - (long)terms};
     double solution[FIT_MOST_TERMS];
     for (int replica = 0; replica < REPLICAS && isfinite(fit.chi_square); replica++) {
+        const double *row = replicas_row(y, replica);
+        double refined[FIT_MOST_TERMS];
         for (size_t k = 0; k < terms; k++)
-            solution[k] = replica ? fit.coefficient[k].value : start[k];
-        least_squares_curve((struct fit_data){y.width, replicas_row(y, replica)}, function, context,
-                            terms, solution, replica ? NULL : &fit.chi_square);
-        keep_solution(&fit, replica, solution);
+            refined[k] = solution[k] = replica ? fit.coefficient[k].value : start[k];
+        if (!replica || !refine(row, refined)) {
+            least_squares_curve((struct fit_data){y.width, row}, function, context, terms, solution,
+                                replica ? NULL : &fit.chi_square);
+            memcpy(refined, solution, terms * sizeof *refined);
+            if (!refine(row, refined))
+                memcpy(refined, solution, terms * sizeof *refined);
+        }
+        keep_solution(&fit, replica, refined);
         for (size_t i = 0; !replica && i < y.width; i++)
             fit_add_point(&fit,
                           (struct fit_point){x[i], y.rows[i], estimate_noise(replicas_entry(y, i)),
-                                             function(i, solution, context)});
+                                             function(i, refined, context)});
     }
     return isfinite(fit.chi_square) ? fit : fit_failed();
 }

@@ -45,9 +45,13 @@ struct basis {
 static void basis_means(const double *mass, double *means, const void *context) {
     const struct basis *basis = context;
     double sums[POWERS] = {0};
-    for (size_t bin = 0; bin < basis->bins; bin++)
-        for (int a = 0; mass[bin] != 0 && a < POWERS; a++)
+    for (size_t bin = 0; bin < basis->bins; bin++) {
+        if (mass[bin] == 0)
+            continue;
+        UNROLLED
+        for (int a = 0; a < POWERS; a++)
             sums[a] += mass[bin] * basis->at[bin][a];
+    }
     memcpy(means, sums, sizeof sums);
 }
 
@@ -102,6 +106,23 @@ static struct regression usable_part(const struct ensemble *ensemble,
     return regression;
 }
 
+/* Adds the whole data's histogram, times a weighted sum of the basis functions. */
+static void reweight(struct replicas mass, int replica, basis_row *basis,
+                     const struct estimate *weights) {
+    double *row = replicas_row(mass, replica), weight[POWERS];
+    for (int a = 0; a < POWERS; a++)
+        weight[a] = weights[a].replica[replica];
+    for (size_t bin = 0; bin < mass.width; bin++) {
+        if (mass.rows[bin] == 0)
+            continue;
+        double factor = 0;
+        UNROLLED
+        for (int a = 0; a < POWERS; a++)
+            factor += basis[bin][a] * weight[a];
+        row[bin] += mass.rows[bin] * factor;
+    }
+}
+
 static void inherit_noise(struct ensemble *ensemble) {
     size_t bins = ensemble->mass.width;
     double means[POWERS];
@@ -112,9 +133,9 @@ static void inherit_noise(struct ensemble *ensemble) {
     for (size_t bin = 0; bin < bins; bin++) {
         for (int a = 0; a < POWERS; a++)
             basis[bin][a] -= means[a];
-        for (int i = 0; i < POWERS * POWERS; i++)
-            spread.in_in[i / POWERS][i % POWERS] +=
-                whole[bin] * basis[bin][i / POWERS] * basis[bin][i % POWERS];
+        for (int a = 0; whole[bin] != 0 && a < POWERS; a++)
+            for (int b = 0; b < POWERS; b++)
+                spread.in_in[a][b] += whole[bin] * basis[bin][a] * basis[bin][b];
     }
     const struct regression map = usable_part(ensemble, ensemble->full[0]);
     const struct regression usable_spread = usable_part(ensemble, spread);
@@ -126,12 +147,8 @@ static void inherit_noise(struct ensemble *ensemble) {
         for (int b = 0; b < POWERS; b++)
             estimate_add(&weights[a], map.out_in[a][b], &deviations[b]);
     covariance_solve(&usable_spread.in_in[0][0], POWERS, RESOLUTION, weights);
-    for (size_t bin = 0; bin < bins; bin++) {
-        struct estimate factor = {0};
-        for (int a = 0; whole[bin] != 0 && a < POWERS; a++)
-            estimate_add(&factor, basis[bin][a], &weights[a]);
-        replicas_add_noise(ensemble->mass, bin, whole[bin], &factor);
-    }
+    for (int replica = 1; replica < REPLICAS; replica++)
+        reweight(ensemble->mass, replica, basis, weights);
     free(basis);
 }
 
@@ -163,10 +180,14 @@ static void inherit_classical_noise(struct ensemble *ensemble, struct replicas b
     }
 }
 
-static void histogram_of(const double *sums, double *mass, const void *context) {
-    const struct hall *hall = context;
-    memcpy(mass, sums + TALLY_HISTOGRAM, hall->bins * sizeof *mass);
-    distribution_normalise(mass, hall->bins);
+/* Into the ensemble's own rows: new ones would cost more in page faults than the rest of a step. */
+static void take_histograms(struct ensemble *ensemble, struct replicas tally) {
+    const size_t bins = ensemble->mass.width;
+    for (int replica = 0; replica < REPLICAS; replica++) {
+        double *mass = replicas_row(ensemble->mass, replica);
+        memcpy(mass, replicas_row(tally, replica) + TALLY_HISTOGRAM, bins * sizeof *mass);
+        distribution_normalise(mass, bins);
+    }
 }
 
 /* Putting a height into a bin, and drawing it from there, each add a twelfth of its squared width
@@ -202,8 +223,9 @@ struct ensemble *ensemble_distort(const struct ensemble *fixed_point,
 void ensemble_step(struct ensemble *ensemble, const struct history *history,
                    const struct stage *stage) {
     const struct hall *hall = ensemble->hall;
-    struct replicas tally = history_replicas(history, stage), before = ensemble->mass;
-    ensemble->mass = replicas_map(tally, hall->bins, histogram_of, hall);
+    struct replicas tally = history_replicas(history, stage);
+    struct replicas before = hall->classical ? replicas_copy(ensemble->mass) : (struct replicas){0};
+    take_histograms(ensemble, tally);
     ensemble->full[0] = regression_of_step(hall, stage->arguments, tally.rows + TALLY_FULL, POWERS);
     measure_distortion(ensemble);
     if (hall->classical)

@@ -27,20 +27,27 @@ struct quantity {
 static void central_moments(const double *histogram, double *moments, const void *context) {
     const struct quantity *of = context;
     const double *values = of->values;
-    double *mass = memcpy(of->mass, histogram + of->first, of->bins * sizeof *mass), mean = 0;
-    if (of->first)
-        distribution_normalise(mass, of->bins);
+    const double *mass = histogram;
+    double mean = 0, variance = 0;
+    if (of->first) {
+        mass = memcpy(of->mass, histogram + of->first, of->bins * sizeof *mass);
+        distribution_normalise(of->mass, of->bins);
+    }
     for (size_t low = 0, high = of->bins - 1; low < high; low++, high--)
         mean += mass[low] * values[low] + mass[high] * values[high];
     moments[1] = mean + of->centre;
     for (size_t low = 0, high = of->bins - 1; of->order > 1 && low < high; low++, high--) {
-        double left = mass[low] * (values[low] - mean), right = mass[high] * (values[high] - mean);
-        for (int m = 2; m <= of->order && (left != 0 || right != 0); m++) {
-            left *= values[low] - mean;
-            right *= values[high] - mean;
+        double below = values[low] - mean, above = values[high] - mean;
+        double left = mass[low] * below * below, right = mass[high] * above * above;
+        variance += left + right;
+        for (int m = 3; m <= of->order && (left != 0 || right != 0); m++) {
+            left *= below;
+            right *= above;
             moments[m] += left + right;
         }
     }
+    if (of->order > 1)
+        moments[2] = variance;
 }
 
 void ensemble_moments(const struct ensemble *ensemble, bool of_g, int order,

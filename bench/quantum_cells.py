@@ -3,7 +3,7 @@ import numpy as np
 
 from .contest import Contestant, function, race, study
 
-SAMPLES = {4: 3 * 10**6, 8: 4 * 10**5, 16: 5 * 10**4}
+SAMPLES = {4: 3 * 10**6, 8: 4 * 10**5, 16: 5 * 10**4, 32: 8192}
 STEPS = 3
 
 

@@ -1,9 +1,12 @@
 """The five-saddle RG, end to end."""
+import shutil
+
+import h5py
 import numpy as np
 import pytest
 from scipy import signal, stats
 
-from harness import percrg, read_study, refusal, run_study, write_config
+from harness import ROOT, percrg, read_study, refusal, run_study, write_config
 from statistics_checks import assert_agrees, assert_errors_match_scatter
 
 HALL = {"method": "quantum-hall-rg"}
@@ -96,6 +99,23 @@ def test_the_pool_is_as_good_as_independent_draws(tmp_path):
     ratio = np.mean(variance / (share * (1 - share) / samples))
     print(f"variance over that of independent draws: {ratio:.3f}")
     assert abs(ratio - 1) < 4 * np.sqrt(2 / 63 / 100)
+
+
+@pytest.mark.parametrize("name, most", [("five", 5e-4), ("large", 0.03)])
+def test_chunks_of_the_first_release_add_up_with_new_ones(name, most, tmp_path):
+    """Each checkpoint holds a part of one step: of five saddles, or of the cell with b = 16."""
+    mixed, new, config = tmp_path / "mixed.h5", tmp_path / "new.h5", tmp_path / "job.cfg"
+    shutil.copy(ROOT / f"tests/formats/revisions/quantum-hall-{name}-1.h5", mixed)
+    with h5py.File(mixed) as file:
+        config.write_text(file.attrs["config"])
+    percrg("run", config, "-o", mixed)
+    percrg("run", config, "-o", new, "--set", "seed=2")
+    with h5py.File(mixed) as file:
+        assert file[name].attrs["kernel_revision"] == "1, 2"
+    study, other = read_study(mixed, name), read_study(new, name)
+    for result in ("flow_mean_g", "flow_std_z"):
+        assert_agrees(study, result, other[result][1], other[result + "_error"][1], index=1,
+                      most=most)
 
 
 def test_no_mass_is_dropped_at_the_edges(tmp_path):

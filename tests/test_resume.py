@@ -201,7 +201,12 @@ def test_files_of_every_format_version_open_and_resume(fixture, tmp_path):
     config.write_text(re.sub(r"datasets = .*?;", "", config.read_text()))
     for path in (output, direct):
         percrg("run", config, "-o", path)
-    assert_same_bits(output, direct)
+    with h5py.File(direct) as file:
+        same_draws = [name for name in study_names(direct)
+                      if "kernel_revision" not in file[name].attrs]
+    if same_draws:
+        assert_same_bits(output, direct, same_draws)
     with h5py.File(output) as file:
+        assert all(file[name].attrs["complete"] for name in study_names(direct))
         assert 0 < drawn_before <= file["runs/samples"][()].sum() == pytest.approx(
             last_run(direct, "samples"))

@@ -14,14 +14,15 @@ enum {
     BUNDLE = 16, /* samples that share their offsets, on every vector path */
     BLOCK_BUNDLES = 32,
     BLOCK = BUNDLE * BLOCK_BUNDLES,
+    POOL_LENGTH = POOL_SIZE + BLOCK,
 };
 
-/* The first BUNDLE entries stand again at the end. The quantum solvers read only t, r, cosine and
- * sine. */
+/* The first entries stand again at the end: a block of them for the five-saddle kernel, and a
+ * bundle for the solvers. The quantum solvers read only t, r, cosine and sine. */
 struct hall_pool {
-    float z[POOL_SIZE + BUNDLE], turns[POOL_SIZE + BUNDLE];
-    float t[POOL_SIZE + BUNDLE], r[POOL_SIZE + BUNDLE], u[POOL_SIZE + BUNDLE];
-    float cosine[POOL_SIZE + BUNDLE], sine[POOL_SIZE + BUNDLE];
+    float z[POOL_LENGTH], turns[POOL_LENGTH];
+    float t[POOL_LENGTH], r[POOL_LENGTH], u[POOL_LENGTH];
+    float cosine[POOL_LENGTH], sine[POOL_LENGTH];
 };
 
 /* `count` is a multiple of 4. */

@@ -128,9 +128,13 @@ static void run_quantum(struct hall_solver *solver, const struct hall_pool *pool
 
 void SIMD_NAME(hall_solve_quantum)(struct hall_solver *solver, const struct hall_pool *pool,
                                    int samples, float *z) {
-    memset(solver->slots, 0, sizeof(quantum_slot));
-    for (int first = 0; first < whole_batches(samples); first += STRIDE)
-        run_quantum(solver, pool, first);
+    if (solver->blocks) {
+        SIMD_NAME(hall_scatter_blocks)(solver, pool, whole_batches(samples));
+    } else {
+        memset(solver->slots, 0, sizeof(quantum_slot));
+        for (int first = 0; first < whole_batches(samples); first += STRIDE)
+            run_quantum(solver, pool, first);
+    }
     for (int i = 0; i < whole_batches(samples); i += LANES_32) {
         vf32 ratio = vf32_load(solver->reflected + i) / vf32_load(solver->transmitted + i);
         vf32_store(z + i, vf32_log(vf32_clamp(ratio, 1e-37f, 1e37f)));

@@ -7,6 +7,7 @@
 #include <complex.h>
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_sort_float.h>
 #include <string.h>
 
 /* Between the terminals L and R lie the vertices a and b. Saddles 1 to 5 are the bonds La, Lb, ab,
@@ -48,7 +49,10 @@ static double solve_links(const double z[5], const double turns[4]) {
     return 2 * log(cabs(out[REFLECTED]) / cabs(out[TRANSMITTED]));
 }
 
-static struct hall_workspace workspace;
+enum { BINS = 64, Z_MAX = 8 };
+
+static uint32_t counts[BINS];
+static struct hall_workspace workspace = {.bins = BINS, .z_max = Z_MAX, .counts = counts};
 
 struct regime {
     double centre, spread;
@@ -56,7 +60,7 @@ struct regime {
 };
 
 static void fill_pool(struct regime regime, struct random *random) {
-    for (int i = 0; i < POOL_SIZE + BUNDLE; i++) {
+    for (int i = 0; i < POOL_LENGTH; i++) {
         double kind = random_uniform(random);
         double z = regime.centre + regime.spread * (2 * random_uniform(random) - 1);
         workspace.pool.z[i] = kind < regime.certain       ? INFINITY
@@ -68,12 +72,12 @@ static void fill_pool(struct regime regime, struct random *random) {
 }
 
 static double solve_sample(int sample) {
-    const uint16_t *offsets = workspace.block.offsets[sample / BUNDLE];
+    const uint32_t *offsets = workspace.block.offsets;
     double z[BRIDGE_SADDLES], turns[BRIDGE_PHASES];
     for (int i = 0; i < BRIDGE_SADDLES; i++)
-        z[i] = workspace.pool.z[offsets[i] + sample % BUNDLE];
+        z[i] = workspace.pool.z[offsets[i] + sample];
     for (int i = 0; i < BRIDGE_PHASES; i++)
-        turns[i] = workspace.pool.turns[offsets[BRIDGE_SADDLES + i] + sample % BUNDLE];
+        turns[i] = workspace.pool.turns[offsets[BRIDGE_SADDLES + i] + sample];
     return solve_links(z, turns);
 }
 
@@ -89,10 +93,8 @@ static void check_regime(struct regime regime) {
     double errors[SAMPLES], bias = 0;
     fill_pool(regime, &random);
     for (int block = 0; block < BLOCKS; block++) {
-        for (int bundle = 0; bundle < BLOCK_BUNDLES; bundle++)
-            for (int i = 0; i < BRIDGE_SADDLES + BRIDGE_PHASES; i++)
-                workspace.block.offsets[bundle][i] = (uint16_t)random_below(&random, POOL_SIZE);
-        SIMD_SELECT(hall_bridge)(&workspace.pool, &workspace.block);
+        tally_entry tally[TALLY_HISTOGRAM] = {0};
+        SIMD_SELECT(hall_sample)(&workspace, &random, BLOCK, tally);
         for (int i = 0; i < BLOCK; i++) {
             double error = clamp(workspace.block.z[i], 60) - clamp(solve_sample(i), 60);
             errors[block * BLOCK + i] = fabs(error);
@@ -133,7 +135,7 @@ static void add_plain_regression(int sample, int n, int stride, double *sums) {
     for (int a = 0; a < n; a++) {
         out[a] = basis(workspace.block.z[sample], 1 + stride * a);
         for (int i = 0; i < BRIDGE_SADDLES; i++) {
-            int place = workspace.block.offsets[sample / BUNDLE][i] + sample % BUNDLE;
+            uint32_t place = workspace.block.offsets[i] + (uint32_t)sample;
             in[a] += basis(workspace.pool.z[place], 1 + stride * a);
         }
     }
@@ -149,27 +151,44 @@ static void add_plain_regression(int sample, int n, int stride, double *sums) {
     }
 }
 
-static void check_tallies(void) {
-    enum { BINS = 64, SAMPLES = BLOCK - 13 };
-    uint64_t counts[BINS] = {0}, expected_counts[BINS] = {0};
+/* A call leaves its last block in the workspace, so calls of one block show the twin all samples.
+ */
+static void check_tallies_of(int samples) {
+    uint32_t expected_counts[BINS] = {0};
     tally_entry tally[TALLY_HISTOGRAM] = {0};
     double expected[TALLY_HISTOGRAM] = {0};
     struct random random = random_create(random_key_create(2, "test", "tally"), 0, 0);
-    workspace.bins = BINS;
-    workspace.z_max = 8;
-    workspace.counts = counts;
     fill_pool((struct regime){0.5, 7, 0}, &random);
-    SIMD_SELECT(hall_sample)(&workspace, &random, SAMPLES, tally);
-    workspace.counts = NULL;
-    for (int sample = 0; sample < SAMPLES; sample++) {
-        expected_counts[(int)fmin(floor(clamp(workspace.block.z[sample], 8) * 4) + 32, BINS - 1)]++;
-        add_plain_regression(sample, ODD_POWERS, 2, expected + TALLY_ODD);
-        add_plain_regression(sample, POWERS, 1, expected + TALLY_FULL);
+    struct random again = random;
+    for (int first = 0; first < samples; first += BLOCK) {
+        int count = samples - first < BLOCK ? samples - first : BLOCK;
+        SIMD_SELECT(hall_sample)(&workspace, &random, (uint64_t)count, tally);
+        for (int sample = 0; sample < count; sample++) {
+            double bin =
+                floor((clamp(workspace.block.z[sample], Z_MAX) + Z_MAX) * BINS / 2 / Z_MAX);
+            expected_counts[(int)fmin(bin, BINS - 1)]++;
+            bool full = first % (FULL_BASIS_EVERY * BLOCK) == 0 || count < BLOCK;
+            if (full || !workspace.shifted)
+                add_plain_regression(sample, ODD_POWERS, 2, expected + TALLY_ODD);
+            if (full)
+                add_plain_regression(sample, POWERS, 1, expected + TALLY_FULL);
+        }
     }
+    memset(counts, 0, sizeof counts);
+    memset(tally, 0, sizeof tally);
+    SIMD_SELECT(hall_sample)(&workspace, &again, (uint64_t)samples, tally);
     assert_true(expected_counts[0] + expected_counts[BINS - 1] > 0);
     assert_memory_equal(counts, expected_counts, sizeof counts);
     for (int cell = 0; cell < TALLY_HISTOGRAM; cell++)
-        assert_near((double)tally[cell] * TALLY_UNIT, expected[cell], 1e-3);
+        assert_near((double)tally[cell] * TALLY_UNIT, expected[cell], 2e-6 * samples);
+}
+
+static void check_tallies(void) {
+    const int sizes[] = {BLOCK - 13, 3 * BLOCK, (FULL_BASIS_EVERY + 2) * BLOCK + 1};
+    for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
+        workspace.shifted = i % 2;
+        check_tallies_of(sizes[i / 2]);
+    }
 }
 
 TEST(tallies_match_plain_loops) {
@@ -178,11 +197,11 @@ TEST(tallies_match_plain_loops) {
 
 TEST(pool_has_one_height_and_phase_in_each_stratum) {
     /* A quarter of the mass from 1 to 2, none up to 10, and the rest from 10 to 11. */
-    enum { BINS = 12 };
-    struct hall_input *input = memory_zeroed(1, sizeof *input + BINS * sizeof(double));
+    enum { INPUT_BINS = 12 };
+    struct hall_input *input = memory_zeroed(1, sizeof *input + INPUT_BINS * sizeof(double));
     input->width = 1;
-    input->bins = BINS;
-    for (int bin = 1; bin < BINS; bin++)
+    input->bins = INPUT_BINS;
+    for (int bin = 1; bin < INPUT_BINS; bin++)
         input->cumulative[bin] = bin < 10 ? 0.25 : 1;
     struct random random = random_create(random_key_create(3, "test", "pool"), 0, 0);
     hall_pool_draw(&workspace.pool, input, &random);
@@ -204,11 +223,44 @@ TEST(pool_has_one_height_and_phase_in_each_stratum) {
     }
 }
 
+/* The twin searches the distribution function for each quantile. Bins are empty, narrower than a
+ * stratum, or many strata wide. */
+TEST(pool_inverts_any_distribution) {
+    enum { MOST_BINS = 9000 };
+    struct hall_input *input = memory_zeroed(1, sizeof *input + MOST_BINS * sizeof(double));
+    struct random random = random_create(random_key_create(4, "test", "pool"), 0, 0);
+    for (size_t bins = 16; bins <= MOST_BINS; bins = 2 * bins + 1) {
+        *input = (struct hall_input){-3, 6 / (double)bins, bins};
+        double *cumulative = input->cumulative, total = 0;
+        for (size_t bin = 0; bin < bins; bin++)
+            cumulative[bin] = total +=
+                random_below(&random, 3) ? pow(random_uniform(&random), 9) : 0;
+        for (size_t bin = 0; bin < bins; bin++)
+            cumulative[bin] /= total;
+        struct random again = random;
+        hall_pool_draw(&workspace.pool, input, &random);
+        assert_memory_equal(workspace.pool.z, workspace.pool.z + POOL_SIZE, BLOCK * sizeof(float));
+        gsl_sort_float(workspace.pool.z, 1, POOL_SIZE);
+        for (size_t stratum = 0, bin = 0; stratum < POOL_SIZE; stratum++) {
+            double jitter = (double)(random_next(&again) >> (11 + POOL_BITS)) * 0x1p-53;
+            double quantile = (double)stratum / POOL_SIZE + jitter;
+            random_next(&again);
+            while (cumulative[bin] <= quantile)
+                bin++;
+            double below = bin ? cumulative[bin - 1] : 0;
+            double place = (double)bin + (quantile - below) / (cumulative[bin] - below);
+            assert_true(workspace.pool.z[stratum] == (float)(input->low + input->width * place));
+        }
+    }
+    free(input);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bridge_solves_the_link_equations),
         cmocka_unit_test(tallies_match_plain_loops),
         cmocka_unit_test(pool_has_one_height_and_phase_in_each_stratum),
+        cmocka_unit_test(pool_inverts_any_distribution),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

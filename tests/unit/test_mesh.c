@@ -164,7 +164,7 @@ TEST(the_hall_bar_is_the_rg_cell) {
     struct rg_cell *cell = rg_cell_square_bond(SIDE);
     struct network *network = network_create(cell);
     struct network_plan *plan = network_plan_create(network);
-    struct hall_solver *planned = hall_solver_create(plan);
+    struct hall_solver *planned = hall_solver_create(plan, NULL);
     start(1, 0);
     double difference = 0;
     for (int block = 0; block < BLOCKS; block++) {

@@ -39,23 +39,35 @@ struct rig {
     struct rg_cell *cell;
     struct network *network;
     struct network_plan *plan;
+    struct block_plan *blocks;
     struct hall_solver *solver;
     float z[BLOCK];
 };
+
+static void rig_draw(struct rig *rig) {
+    rig->solver = hall_solver_create(rig->plan, rig->blocks);
+    for (size_t i = 0; i < BLOCK_BUNDLES * solver_offsets_per_bundle(rig->solver); i++)
+        rig->solver->offsets[i] = (uint16_t)draw_below(POOL_SIZE);
+}
 
 /* Takes `cell`, and draws a block of samples. */
 static struct rig rig_create(struct rg_cell *cell) {
     struct rig rig = {.cell = cell, .network = network_create(cell)};
     assert_non_null(rig.network);
     rig.plan = network_plan_create(rig.network);
-    rig.solver = hall_solver_create(rig.plan);
-    for (size_t i = 0; i < BLOCK_BUNDLES * solver_offsets_per_bundle(rig.solver); i++)
-        rig.solver->offsets[i] = (uint16_t)draw_below(POOL_SIZE);
+    rig_draw(&rig);
     return rig;
+}
+
+static void rig_turn_to_blocks(struct rig *rig) {
+    hall_solver_destroy(rig->solver);
+    rig->blocks = block_plan_create(rig->network);
+    rig_draw(rig);
 }
 
 static void rig_free(struct rig *rig) {
     hall_solver_destroy(rig->solver);
+    block_plan_destroy(rig->blocks);
     network_plan_destroy(rig->plan);
     network_destroy(rig->network);
     rg_cell_destroy(rig->cell);
@@ -73,9 +85,9 @@ static double dense_z(const struct rig *rig, int sample) {
     double complex *system = memory_zeroed(size * size, sizeof *system);
     double complex *out = memory_zeroed(size, sizeof *out);
     double *turns = memory_zeroed(size, sizeof *turns);
-    for (int phase = 0; phase < rig->plan->phases; phase++)
-        turns[rig->plan->phase_link[phase]] =
-            pool.turns[place_of(rig, sample, network->saddles + phase)];
+    const int *phase_link = rig->blocks ? rig->blocks->phase_link : rig->plan->phase_link;
+    for (int phase = 0; phase < (rig->blocks ? rig->blocks->phases : rig->plan->phases); phase++)
+        turns[phase_link[phase]] = pool.turns[place_of(rig, sample, network->saddles + phase)];
     for (int link = 0; link < links; link++) {
         double z = pool.z[place_of(rig, sample, link / 2)];
         double amplitudes[] = {(link % 2 ? -1 : 1) / sqrt(1 + exp(-z)), 1 / sqrt(1 + exp(z))};
@@ -122,12 +134,13 @@ static void check_against_dense(struct rig *rig, int samples) {
     assert_near(errors[samples - 1], 0, 3e-3);
 }
 
-TEST(square_cells_match_a_dense_solve) {
-    start_generator("dense");
+static void check_square_cells(bool in_blocks) {
     for (size_t b = 2; b <= 6; b++) {
         double far = 30 / (double)b;
         const struct heights regimes[] = {CRITICAL, DILUTED, {far, 2, 0}, {-far, 2, 0}, {0, 20, 0}};
         struct rig rig = rig_create(rg_cell_square_bond(b));
+        if (in_blocks)
+            rig_turn_to_blocks(&rig);
         for (size_t i = 0; i < COUNT_OF(regimes); i++) {
             fill_pool(regimes[i]);
             check_against_dense(&rig, b < 5 ? 128 : 48);
@@ -136,11 +149,18 @@ TEST(square_cells_match_a_dense_solve) {
     }
 }
 
-TEST(large_cells_conserve_current_with_the_same_bits_on_every_path) {
-    start_generator("current");
+TEST(square_cells_match_a_dense_solve) {
+    start_generator("dense");
+    check_square_cells(false);
+    check_square_cells(true);
+}
+
+static void check_large_cells(bool in_blocks) {
     fill_pool(CRITICAL);
     for (size_t b = 16; b <= LARGEST_CELL; b += 16) {
         struct rig rig = rig_create(rg_cell_square_bond(b));
+        if (in_blocks)
+            rig_turn_to_blocks(&rig);
         int samples = b == 16 ? BLOCK : BATCH;
         float z[BLOCK];
         struct error error;
@@ -159,6 +179,60 @@ TEST(large_cells_conserve_current_with_the_same_bits_on_every_path) {
         print_message("b = %zu loses %.1e of the current, at worst %.1e\n", b, mean, worst);
         assert_near(mean, 0, 1e-6 * (double)b);
         assert_near(worst, 0, 1e-3);
+        rig_free(&rig);
+    }
+}
+
+TEST(large_cells_conserve_current_with_the_same_bits_on_every_path) {
+    start_generator("current");
+    check_large_cells(false);
+    check_large_cells(true);
+}
+
+/* Gives the blocks the inputs of the other solver. A link that has a phase in only one of them gets
+ * the place 0 in the pool. */
+static void share_inputs(const struct rig *single, const struct rig *rig, int sample) {
+    const int saddles = rig->network->saddles;
+    uint16_t *from = (uint16_t *)offsets_of_sample(single->solver, sample);
+    uint16_t *to = (uint16_t *)offsets_of_sample(rig->solver, sample);
+    memcpy(to, from, (size_t)saddles * sizeof *to);
+    memset(to + saddles, 0, (size_t)rig->blocks->phases * sizeof *to);
+    for (int i = 0; i < rig->plan->phases; i++) {
+        int j = 0;
+        while (j < rig->blocks->phases && rig->blocks->phase_link[j] != rig->plan->phase_link[i])
+            j++;
+        if (j < rig->blocks->phases)
+            to[saddles + j] = from[saddles + i];
+        else
+            from[saddles + i] = 0;
+    }
+}
+
+/* The dense solve is too slow for cells whose joins take several passes. */
+TEST(blocks_match_single_links_in_large_cells) {
+    start_generator("large");
+    fill_pool(CRITICAL);
+    memset(pool.turns, 0, BUNDLE * sizeof *pool.turns);
+    SIMD_SELECT(hall_pool_derive)(&pool, 32);
+    for (size_t b = 17; b <= 24; b += 7) {
+        struct rig rig = rig_create(rg_cell_square_bond(b));
+        const struct rig single = rig;
+        rig.solver = NULL;
+        rig_turn_to_blocks(&rig);
+        for (int sample = 0; sample < BATCH; sample += BUNDLE)
+            share_inputs(&single, &rig, sample);
+        float z[BLOCK];
+        double errors[BATCH];
+        SIMD_SELECT(hall_solve_quantum)(single.solver, &pool, BATCH, z);
+        SIMD_SELECT(hall_solve_quantum)(rig.solver, &pool, BATCH, rig.z);
+        for (int i = 0; i < BATCH; i++)
+            errors[i] = fabsf(z[i] - rig.z[i]);
+        gsl_sort(errors, 1, BATCH);
+        print_message("b = %zu differs by %.1e, at worst %.1e\n", b, errors[BATCH * 3 / 4],
+                      errors[BATCH - 1]);
+        assert_near(errors[BATCH * 3 / 4], 0, 1e-5 * (double)b);
+        assert_near(errors[BATCH - 1], 0, 3e-3);
+        hall_solver_destroy(single.solver);
         rig_free(&rig);
     }
 }
@@ -275,25 +349,28 @@ static void check_against_clusters(struct rig *rig) {
     }
 }
 
-/* Only then do n - 1 phases lose nothing: the links without one must form a tree. */
+/* Only then is no phase lost: the links without one must close no loop, so each of them joins two
+ * clusters of saddles. */
 static void check_gauge(const struct rig *rig) {
     const struct network *network = rig->network;
-    assert_int_equal(rig->plan->phases, network->saddles - 1);
-    size_t saddles = (size_t)network->saddles;
-    struct rg_cell *tree = rg_cell_create(MODEL_BOND, 2, saddles, 2 * saddles);
-    bool *plain = memory_zeroed(2 * saddles, sizeof *plain);
-    tree->vertices[0].terminals = TERMINAL_LEFT;
-    for (int link = 0; link < network_left_lead(network); link++)
-        if ((plain[link] = network->next[link] < network_left_lead(network)))
-            tree->bonds[link] = (struct rg_cell_bond){link / 2, network->next[link] / 2};
-    for (int phase = 0; phase < rig->plan->phases; phase++)
-        plain[rig->plan->phase_link[phase]] = false;
-    unsigned *reach = rg_cell_reach(tree, plain);
-    for (size_t saddle = 0; saddle < saddles; saddle++)
-        assert_true(reach[saddle]);
-    free(reach);
-    free(plain);
-    rg_cell_destroy(tree);
+    const int *phase_link = rig->blocks ? rig->blocks->phase_link : rig->plan->phase_link;
+    const int links = network_left_lead(network);
+    bool *has_phase = memory_zeroed((size_t)links, sizeof *has_phase);
+    int *cluster = memory_zeroed((size_t)network->saddles, sizeof *cluster);
+    for (int saddle = 0; saddle < network->saddles; saddle++)
+        cluster[saddle] = saddle;
+    for (int phase = 0; phase < (rig->blocks ? rig->blocks->phases : rig->plan->phases); phase++)
+        has_phase[phase_link[phase]] = true;
+    for (int link = 0; link < links; link++) {
+        if (has_phase[link] || network->next[link] >= links)
+            continue;
+        const int from = cluster[link / 2], to = cluster[network->next[link] / 2];
+        assert_int_not_equal(from, to);
+        for (int saddle = 0; saddle < network->saddles; saddle++)
+            cluster[saddle] = cluster[saddle] == from ? to : cluster[saddle];
+    }
+    free(cluster);
+    free(has_phase);
 }
 
 TEST(random_planar_graphs_are_drawn_and_solved) {
@@ -318,6 +395,11 @@ TEST(random_planar_graphs_are_drawn_and_solved) {
             continue;
         }
         struct rig rig = rig_create(cell);
+        check_gauge(&rig);
+        check_against_dense(&rig, 8);
+        check_against_clusters(&rig);
+        assert_int_equal(rig.plan->phases, rig.network->saddles - 1);
+        rig_turn_to_blocks(&rig);
         check_gauge(&rig);
         check_against_dense(&rig, 8);
         check_against_clusters(&rig);
@@ -355,6 +437,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(square_cells_match_a_dense_solve),
         cmocka_unit_test(large_cells_conserve_current_with_the_same_bits_on_every_path),
+        cmocka_unit_test(blocks_match_single_links_in_large_cells),
         cmocka_unit_test(operations_grow_more_slowly_than_the_fourth_power),
         cmocka_unit_test(square_cells_are_wired_as_they_are_drawn),
         cmocka_unit_test(random_planar_graphs_are_drawn_and_solved),

@@ -61,11 +61,11 @@ TEST(hundreds_of_saddles_from_one_pool_are_independent) {
     struct rg_cell *cell = rg_cell_square_bond(16);
     struct network *network = network_create(cell);
     struct hall hall = {.saddles = network->saddles, .plan = network_plan_create(network)};
-    uint64_t counts[BINS] = {0};
+    uint32_t counts[BINS] = {0};
     workspace.bins = BINS;
     workspace.z_max = 32;
     workspace.counts = counts;
-    workspace.solver = hall_solver_create(hall.plan);
+    workspace.solver = hall_solver_create(hall.plan, NULL);
     workspace.solver->classical = true;
     for (uint64_t chunk = 0; chunk < CHUNKS; chunk++) {
         struct random random = random_create(random_key_create(1, "cells", "pool"), chunk, 0);

@@ -42,7 +42,7 @@ static void *create(const struct stage *stage, const struct buffer *input) {
         struct rg_cell *cell = rg_cell_square_bond((size_t)size);
         struct network *network = network_create(cell);
         workspace->plan = network_plan_create(network);
-        workspace->cell_solver = hall_solver_create(workspace->plan);
+        workspace->cell_solver = hall_solver_create(workspace->plan, NULL);
         network_destroy(network);
         rg_cell_destroy(cell);
     } else {

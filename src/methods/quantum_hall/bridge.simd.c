@@ -14,12 +14,13 @@ struct saddles {
     vf32 n1, n2, n3, n4, n5;
 };
 
-/* |t1 t5 (r2 r3 r4 e2 - 1) + t2 t4 e3 e4 (r1 r3 r5 / e1 - 1) + t3 (t2 t5 e3 + t1 t4 e4)|^2 */
+/* |t5 (t1 (r2 r3 r4 e2 - 1) + t2 t3 e3) + t4 e4 (t2 e3 (r1 r3 r5 / e1 - 1) + t1 t3)|^2
+ * The products are grouped so that N and M have four of them in common. */
 ALWAYS_INLINE vf32 numerator_squared(struct saddles t, struct saddles r, struct phase e1,
                                      struct phase e2, struct phase e3, struct phase e4) {
     vf32 t15 = t.n1 * t.n5, t24 = t.n2 * t.n4;
-    vf32 with_e2 = t15 * (r.n2 * r.n4 * r.n3), with_e1 = t24 * (r.n1 * r.n5 * r.n3);
-    vf32 with_e3 = t.n3 * t.n2 * t.n5, with_e4 = t.n3 * t.n1 * t.n4;
+    vf32 with_e2 = t15 * (r.n2 * r.n3 * r.n4), with_e1 = t24 * (r.n1 * r.n3 * r.n5);
+    vf32 with_e3 = t.n5 * t.n3 * t.n2, with_e4 = t.n1 * t.n3 * t.n4;
     /* The factor of e4 first, then the whole. */
     vf32 loop_re = with_e1 * e1.cosine - t24, loop_im = with_e1 * e1.sine;
     vf32 factor_re = loop_re * e3.cosine + loop_im * e3.sine + with_e4;
@@ -31,14 +32,15 @@ ALWAYS_INLINE vf32 numerator_squared(struct saddles t, struct saddles r, struct 
     return re * re + im * im;
 }
 
-ALWAYS_INLINE struct saddles load_saddles(const float *values, const uint16_t *offsets) {
-    return (struct saddles){vf32_load(values + offsets[0]), vf32_load(values + offsets[1]),
-                            vf32_load(values + offsets[2]), vf32_load(values + offsets[3]),
-                            vf32_load(values + offsets[4])};
+ALWAYS_INLINE struct saddles load_saddles(const float *values, const size_t *offsets) {
+    return (struct saddles){
+        vf32_load_once(values + offsets[0]), vf32_load_once(values + offsets[1]),
+        vf32_load_once(values + offsets[2]), vf32_load_once(values + offsets[3]),
+        vf32_load_once(values + offsets[4])};
 }
 
-ALWAYS_INLINE struct phase load_phase(const struct hall_pool *pool, int place) {
-    return (struct phase){vf32_load(pool->cosine + place), vf32_load(pool->sine + place)};
+ALWAYS_INLINE struct phase load_phase(const struct hall_pool *pool, size_t place) {
+    return (struct phase){vf32_load_once(pool->cosine + place), vf32_load_once(pool->sine + place)};
 }
 
 ALWAYS_INLINE struct saddles mirrored(struct saddles s) {
@@ -46,20 +48,19 @@ ALWAYS_INLINE struct saddles mirrored(struct saddles s) {
 }
 
 void SIMD_NAME(hall_bridge)(const struct hall_pool *pool, struct hall_block *block) {
-    for (int bundle = 0; bundle < BLOCK_BUNDLES; bundle++)
-        for (int lane = 0; lane < BUNDLE; lane += LANES_32) {
-            const uint16_t *offsets = block->offsets[bundle], *phases = offsets + BRIDGE_SADDLES;
-            struct saddles t = load_saddles(pool->t + lane, offsets);
-            struct saddles r = load_saddles(pool->r + lane, offsets);
-            struct phase e1 = load_phase(pool, phases[0] + lane);
-            struct phase e2 = load_phase(pool, phases[1] + lane);
-            struct phase e3 = load_phase(pool, phases[2] + lane);
-            struct phase e4 = load_phase(pool, phases[3] + lane);
-            vf32 transmitted = numerator_squared(t, r, e1, e2, e3, e4);
-            vf32 reflected = numerator_squared(mirrored(r), mirrored(t), e3, e4, e1, e2);
-            vf32_store(block->z + bundle * BUNDLE + lane, reflected / transmitted);
-        }
-    /* A loop of its own keeps both chains of dependent operations short. */
-    for (int i = 0; i < BLOCK; i += LANES_32)
-        vf32_store(block->z + i, vf32_log(vf32_clamp(vf32_load(block->z + i), 1e-37f, 1e37f)));
+    size_t offsets[BRIDGE_SADDLES + BRIDGE_PHASES];
+    UNROLLED
+    for (int input = 0; input < BRIDGE_SADDLES + BRIDGE_PHASES; input++)
+        offsets[input] = block->offsets[input];
+    const size_t *phases = offsets + BRIDGE_SADDLES;
+    for (size_t i = 0; i < BLOCK; i += LANES_32) {
+        struct saddles t = load_saddles(pool->t + i, offsets);
+        struct saddles r = load_saddles(pool->r + i, offsets);
+        struct phase e1 = load_phase(pool, phases[0] + i), e2 = load_phase(pool, phases[1] + i);
+        struct phase e3 = load_phase(pool, phases[2] + i), e4 = load_phase(pool, phases[3] + i);
+        /* The small term stands in for a current of 0. */
+        vf32_store(block->transmitted + i, numerator_squared(t, r, e1, e2, e3, e4) + 1e-37f);
+        vf32_store(block->reflected + i,
+                   numerator_squared(mirrored(r), mirrored(t), e3, e4, e1, e2) + 1e-37f);
+    }
 }

@@ -5,14 +5,16 @@
 
 enum { CHUNK_SAMPLES = 1 << 19, CHUNK_UPDATES = 1 << 25 };
 /* Costs, as stages.h describes them. */
-static const double SAMPLE_SECONDS = 2e-9, CHUNK_SECONDS = 30e-6;
-static const double SADDLE_SECONDS = 0.5e-9, UPDATE_SECONDS = 0.1e-9;
+static const double BRIDGE_SECONDS = 1.3e-9, SAMPLE_SECONDS = 2e-9, CHUNK_SECONDS = 20e-6;
+static const double SADDLE_SECONDS = 0.5e-9, UPDATE_SECONDS = 0.1e-9,
+                    BLOCK_UPDATE_SECONDS = 0.06e-9;
 
 static void release(void *argument) {
     struct hall *hall = argument;
     regrid_free(&hall->t_grid);
     regrid_free(&hall->g_grid);
     network_plan_destroy(hall->plan);
+    block_plan_destroy(hall->blocks);
     free(hall->start_mass);
 }
 
@@ -27,7 +29,10 @@ static uint64_t chunk_count(const struct hall *hall, uint64_t samples) {
 
 static double sample_seconds(const struct hall *hall) {
     if (!hall->plan)
-        return SAMPLE_SECONDS;
+        return BRIDGE_SECONDS;
+    if (hall->blocks)
+        return hall->saddles * SADDLE_SECONDS +
+               (double)hall->blocks->updates * BLOCK_UPDATE_SECONDS;
     return SAMPLE_SECONDS + hall->saddles * SADDLE_SECONDS +
            (double)hall->plan->updates * UPDATE_SECONDS * (hall->classical ? 0.4 : 1);
 }
@@ -40,9 +45,10 @@ static void *create(const struct stage *stage, const struct buffer *input) {
     workspace->chunks = stage->chunks;
     workspace->bins = (int)hall->bins;
     workspace->z_max = (float)hall->z_max;
+    workspace->shifted = ((const struct hall_step *)stage->arguments)->shift != 0;
     workspace->counts = memory_aligned(hall->bins, sizeof *workspace->counts);
     if (hall->plan) {
-        workspace->solver = hall_solver_create(hall->plan);
+        workspace->solver = hall_solver_create(hall->plan, hall->blocks);
         workspace->solver->classical = hall->classical;
         workspace->infinite_edges = hall_first_finite(hall);
     }
@@ -63,10 +69,6 @@ static void run(void *argument, const struct chunk *chunk, tally_entry *tally) {
         SIMD_SELECT(hall_sample_cell)(workspace, &random, samples, tally);
     else
         SIMD_SELECT(hall_sample)(workspace, &random, samples, tally);
-}
-
-static void flush(void *argument, tally_entry *tally) {
-    struct hall_workspace *workspace = argument;
     for (int bin = 0; bin < workspace->bins; bin++) {
         tally[TALLY_HISTOGRAM + bin] += workspace->counts[bin];
         workspace->counts[bin] = 0;
@@ -80,7 +82,7 @@ static void destroy(void *argument) {
     free(workspace);
 }
 
-static const struct kernel STEP = {run, create, destroy, flush, hall_build_input};
+static const struct kernel STEP = {run, create, destroy, NULL, hall_build_input};
 
 static struct stage *add_step(struct stages *stages, const char *branch, struct hall_step step,
                               const struct stage *before) {
@@ -90,10 +92,11 @@ static struct stage *add_step(struct stages *stages, const char *branch, struct 
         stages_add(stages, &STEP, &step, sizeof step, "%sstep %zu", branch, step.number);
     stage->samples = (double)samples;
     stage->chunks = chunk_count(hall, samples);
+    stage->revision = !hall->plan || hall->blocks ? 2 : 1;
     stage->entries = TALLY_HISTOGRAM + hall->bins;
     stage->seconds = stage->samples * sample_seconds(hall) + (double)stage->chunks * CHUNK_SECONDS;
-    stage->thread_bytes = (double)(sizeof(struct hall_workspace) + hall->bins * sizeof(uint64_t));
-    stage->thread_bytes += hall->plan ? hall_solver_bytes(hall->plan) : 0;
+    stage->thread_bytes = (double)(sizeof(struct hall_workspace) + hall->bins * sizeof(uint32_t));
+    stage->thread_bytes += hall->plan ? hall_solver_bytes(hall->plan, hall->blocks) : 0;
     stage->size_key = KEY_VALUE(hall, bins);
     stage_needs(stage, before);
     return stage;

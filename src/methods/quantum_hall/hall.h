@@ -37,6 +37,7 @@ struct hall {
     double scale; /* b */
     int saddles;
     struct network_plan *plan; /* NULL for the five-saddle kernel */
+    struct block_plan *blocks; /* for large quantum cells */
     size_t idle_bonds;         /* of the user's cell, on no path between the terminals */
     bool self_dual;
     struct regrid t_grid, g_grid;

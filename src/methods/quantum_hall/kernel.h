@@ -3,8 +3,9 @@
  *
  * Why it is fast: a chunk first draws a pool of heights and phases, one from each of POOL_SIZE
  * equally likely strata, shuffles it, and computes t, r, cosines and sines once. Each input of a
- * sample then comes from its own random place in the pool, so 16 samples cost one random offset
- * and a plain load per input. Each sample has the exact distribution, to O(POOL_SIZE^-2). */
+ * block of samples then begins at its own random place in the pool, and runs on from there: so 16
+ * samples cost one plain load per input, which the processor sees coming. Each sample has the exact
+ * distribution, to O(POOL_SIZE^-2). */
 #pragma once
 
 #include "network/solver.h"
@@ -15,8 +16,9 @@
 enum { BRIDGE_SADDLES = 5, BRIDGE_PHASES = 4 };
 
 /* The linearised map is measured on the powers 1 to POWERS of u = z / sqrt(z^2 + BASIS_SCALE^2).
- * The odd powers give nu, and take every sample. All powers together give the irrelevant exponent
- * and carry errors from step to step; one block in FULL_BASIS_EVERY is enough for that. */
+ * The odd powers give nu, and take every sample of the flow. All powers together give the
+ * irrelevant exponent and carry errors from step to step; one block in FULL_BASIS_EVERY is enough
+ * for that. */
 enum { POWERS = 8, ODD_POWERS = POWERS / 2, BASIS_SCALE = 5, FULL_BASIS_EVERY = 16 };
 
 /* Below this, the variance of u is only the rounding of a distribution without width. */
@@ -48,7 +50,9 @@ struct hall_input {
 
 struct hall_block {
     float z[BLOCK];
-    uint16_t offsets[BLOCK_BUNDLES][BRIDGE_SADDLES + BRIDGE_PHASES];
+    /* The rest is for five saddles. */
+    float transmitted[BLOCK], reflected[BLOCK];       /* |N|^2 and |M|^2 */
+    uint32_t offsets[BRIDGE_SADDLES + BRIDGE_PHASES]; /* of the first sample, in the pool */
 };
 
 struct hall_workspace {
@@ -58,7 +62,9 @@ struct hall_workspace {
     uint64_t samples, chunks; /* of the stage */
     int bins;                 /* of the histogram, on -z_max to z_max */
     float z_max;
-    uint64_t *counts;
+    uint32_t *counts; /* of one chunk */
+    /* A shifted flow gives no lambda, so five saddles regress only the blocks with all powers. */
+    bool shifted;
     struct hall_solver *solver; /* NULL for the five-saddle kernel */
     bool infinite_edges;        /* the histogram's edge bins are z = -inf and +inf */
 };
@@ -73,7 +79,7 @@ void hall_pool_draw_infinite(struct hall_pool *pool, const struct hall_input *in
 typedef void hall_pool_derive_kernel(struct hall_pool *pool, float z_max);
 SIMD_DECLARE(hall_pool_derive_kernel, hall_pool_derive);
 
-/* Fills the block's `z` from its offsets. */
+/* Fills the block's `transmitted` and `reflected` from its offsets. */
 typedef void hall_bridge_kernel(const struct hall_pool *pool, struct hall_block *block);
 SIMD_DECLARE(hall_bridge_kernel, hall_bridge);
 

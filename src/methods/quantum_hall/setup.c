@@ -27,6 +27,19 @@ static struct rg_cell *read_graph(const struct value *key, struct error *error) 
     return NULL;
 }
 
+/* NULL where eliminating single links is about as fast. Blocks draw other phases, so a change of
+ * this rule changes the tallies of the cells that it moves. */
+static struct block_plan *plan_blocks(const struct network *network, size_t single_updates) {
+    enum { LEAST_UPDATES = 40000, UPDATES_PER_STEP = 60 };
+    if (single_updates < LEAST_UPDATES)
+        return NULL;
+    struct block_plan *blocks = block_plan_create(network);
+    if (2 * (blocks->updates + UPDATES_PER_STEP * (size_t)blocks->step_count) < 3 * single_updates)
+        return blocks;
+    block_plan_destroy(blocks);
+    return NULL;
+}
+
 static bool adopt_network(struct hall *hall, const struct rg_cell *cell,
                           const struct network *network, struct error *error) {
     const struct value *key = hall->cell;
@@ -50,6 +63,8 @@ static bool adopt_network(struct hall *hall, const struct rg_cell *cell,
         hall->geometric_disorder == 0)
         return true;
     hall->plan = network_plan_create(network);
+    if (hall->plan && !hall->classical)
+        hall->blocks = plan_blocks(network, hall->plan->updates);
     return hall->plan || REFUSE(error, key, "the graph is too wide to solve; use a smaller one");
 }
 

@@ -18,6 +18,28 @@ struct features {
     float in[POWERS][BLOCK], out[POWERS][BLOCK];
 };
 
+enum { BINS_AT_ONCE = 8 };
+
+/* Reading the bins before the first increment keeps those loads from queueing behind stores on
+ * processors that do not speculate past them. */
+ALWAYS_INLINE void count_bins(uint32_t *counts, const int32_t *bins, int n) {
+    int32_t held[BINS_AT_ONCE];
+    UNROLLED
+    for (int k = 0; k < n; k++)
+        held[k] = ((const volatile int32_t *)bins)[k];
+    UNROLLED
+    for (int k = 0; k < n; k++)
+        counts[held[k]]++;
+}
+
+ALWAYS_INLINE void count_all_bins(uint32_t *counts, const int32_t *bins, int samples) {
+    int i = 0;
+    for (; i + BINS_AT_ONCE <= samples; i += BINS_AT_ONCE)
+        count_bins(counts, bins + i, BINS_AT_ONCE);
+    for (; i < samples; i++)
+        counts[bins[i]]++;
+}
+
 /* Mass beyond the range goes to the edge bins. */
 ALWAYS_INLINE void fill_histogram(struct hall_workspace *workspace, struct features *features,
                                   int samples) {
@@ -32,21 +54,7 @@ ALWAYS_INLINE void fill_histogram(struct hall_workspace *workspace, struct featu
         vi32_store(bins + i, __builtin_convertvector(vf32_clamp(bin, 0, last), vi32));
         vf32_store(features->u + i, basis_variable(z));
     }
-    uint64_t *counts = workspace->counts;
-    /* Reading eight bins before the first increment keeps those loads from queueing behind stores
-     * on processors that do not speculate past them. */
-    int i = 0;
-    for (; i + 8 <= samples; i += 8) {
-        uint32_t eight[8];
-        UNROLLED
-        for (int k = 0; k < 8; k++)
-            eight[k] = (uint32_t)((volatile int32_t *)bins)[i + k];
-        UNROLLED
-        for (int k = 0; k < 8; k++)
-            counts[eight[k]]++;
-    }
-    for (; i < samples; i++)
-        counts[bins[i]]++;
+    count_all_bins(workspace->counts, bins, samples);
 }
 
 /* The first n powers of u, or with `odd` the first n odd ones. */
@@ -60,6 +68,10 @@ ALWAYS_INLINE void take_powers(vf32 u, int n, bool odd, vf32 *powers) {
 
 typedef float lane_sums[BUNDLE];
 
+ALWAYS_INLINE void add_to(float *sum, vf32 term) {
+    vf32_store(sum, vf32_load(sum) + term);
+}
+
 /* Adds the sum of `row` to `sum`, and its products with the first `count` inputs to `products`. */
 ALWAYS_INLINE void add_row(const float *row, const struct features *features, int count,
                            lane_sums *sum, lane_sums *products) {
@@ -72,10 +84,10 @@ ALWAYS_INLINE void add_row(const float *row, const struct features *features, in
             for (int b = 0; b < count; b++)
                 totals[b] += x * vf32_load(features->in[b] + i);
         }
-        vf32_store(*sum + lane, vf32_load(*sum + lane) + total);
+        add_to(*sum + lane, total);
         UNROLLED
         for (int b = 0; b < count; b++)
-            vf32_store(products[b] + lane, vf32_load(products[b] + lane) + totals[b]);
+            add_to(products[b] + lane, totals[b]);
     }
 }
 
@@ -91,6 +103,27 @@ ALWAYS_INLINE void add_features(struct features *features, int n, int samples, l
                 sums + REGRESSION_OUT_IN(n, a, 0));
         add_row(features->in[a], features, a + 1, sums + REGRESSION_IN(n, a),
                 sums + REGRESSION_IN_IN(n, a, 0));
+    }
+}
+
+static inline void add_lanes(float *sum, const float *term) {
+    for (int lane = 0; lane < BUNDLE; lane += LANES_32)
+        add_to(sum + lane, vf32_load(term + lane));
+}
+
+/* Adds the odd powers' part of the full regression to the odd one. */
+static inline void add_odd_of_all_powers(lane_sums *sums) {
+    lane_sums *odd = sums + TALLY_ODD, *all = sums + TALLY_FULL;
+    add_lanes(odd[REGRESSION_COUNT], all[REGRESSION_COUNT]);
+    for (int a = 0; a < ODD_POWERS; a++) {
+        add_lanes(odd[REGRESSION_IN(ODD_POWERS, a)], all[REGRESSION_IN(POWERS, 2 * a)]);
+        add_lanes(odd[REGRESSION_OUT(ODD_POWERS, a)], all[REGRESSION_OUT(POWERS, 2 * a)]);
+        for (int b = 0; b < ODD_POWERS; b++)
+            add_lanes(odd[REGRESSION_OUT_IN(ODD_POWERS, a, b)],
+                      all[REGRESSION_OUT_IN(POWERS, 2 * a, 2 * b)]);
+        for (int b = 0; b <= a; b++)
+            add_lanes(odd[REGRESSION_IN_IN(ODD_POWERS, a, b)],
+                      all[REGRESSION_IN_IN(POWERS, 2 * a, 2 * b)]);
     }
 }
 

@@ -142,6 +142,26 @@ def test_empty_and_full_lattices(tmp_path, boundary):
     assert study["box_mass"][1, 1].tolist() == [2, 8, 32, 128]
 
 
+def test_isolated_sites_have_no_extent_at_the_ends_of_long_rows(tmp_path):
+    study = run(tmp_path, lattice="honeycomb", model="bond", size=2, thickness=100000, p=0.0,
+                samples=1)
+    assert study["rms_distance"].tolist() == [[0]]
+
+
+def test_dimers_keep_their_length_at_the_ends_of_long_rows(tmp_path):
+    dimers = np.zeros((3, 1000000), bool)
+    dimers[1, 0::4] = dimers[1, 1::4] = True
+    np.save(tmp_path / "dimers.npy", dimers)
+    config = tmp_path / "job.cfg"
+    config.write_text("""studies = { study = {
+        method = "hoshen-kopelman"; input = "dimers.npy"; datasets = ["rms_distance"];
+        lattice = { vectors = ([1.3, 0.4], [0.2, 1.7]); sites = ([0.0, 0.0]);
+                    bonds = ([0, 0, 1, 0], [0, 0, 0, 1]); }; }; };""")
+    percrg("run", config, "-o", tmp_path / "job.h5")
+    found = read_study(tmp_path / "job.h5", "study")["rms_distance"]
+    assert found == pytest.approx(np.hypot(1.3, 0.4) / np.sqrt(2), rel=5e-7)
+
+
 def test_a_study_of_the_first_release_grows_to_the_results_of_a_direct_run(tmp_path):
     """Both revisions draw the same lattices. Off the square and cubic ones, distances round
     differently."""

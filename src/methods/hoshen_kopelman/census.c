@@ -13,7 +13,7 @@ void hk_census_add_infinite(struct hk_census *census, const double *moments) {
 }
 
 static void add_wide(tally_entry *entries, tally_entry sum) {
-    /* Rounding can leave the spread of isolated sites just below zero. */
+    /* Rounding can leave the spread of small clusters just below zero. */
     if (sum > 0) {
         entries[0] += (uint64_t)sum;
         entries[1] += sum >> 64;

@@ -49,13 +49,16 @@ double hk_census_capacity(const struct hk_grid *grid);
 void hk_census_add_infinite(struct hk_census *census, const double *moments);
 void hk_census_tally(const struct hk_census *census, tally_entry *tally);
 
-/* The squared distances of all pairs of a cluster's sites, in units of 1 / HK_SPREAD_SCALE. */
+/* The squared distances of all pairs of a cluster's sites, in units of 1 / HK_SPREAD_SCALE. Of a
+ * single site far from the middle, the difference would leave a rounding error. */
 static inline double hk_spread(const double *moments, int stride) {
     double centre = moments[MOMENT_FIRST] * moments[MOMENT_FIRST];
 #pragma GCC unroll 4
     for (int i = MOMENT_FIRST + 1; i < stride; i++)
         centre += moments[i] * moments[i];
-    return (moments[MOMENT_SITES] * moments[MOMENT_SQUARE] - centre) * HK_SPREAD_SCALE;
+    double sites = moments[MOMENT_SITES];
+    static const double SCALES[] = {0, HK_SPREAD_SCALE}; /* a branch would be a coin toss */
+    return (sites * moments[MOMENT_SQUARE] - centre) * SCALES[sites > 1];
 }
 
 /* Finite clusters of one size, without their spread. */

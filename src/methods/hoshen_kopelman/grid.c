@@ -3,6 +3,20 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* lines.simd.c multiplies the square of the step along a row by x^2, and so its rounding error too.
+ * In rows beyond this many cells it is the smaller harm to keep only 26 bits of the step, whose
+ * square is then exact. */
+enum { LONGEST_UNROUNDED_ROW = 1 << 15 };
+
+static void round_step(double *step) {
+    double square = 0;
+    for (int axis = 0; axis < HK_AXES; axis++)
+        square += step[axis] * step[axis];
+    double unit = ldexp(1, ilogb(sqrt(square)) - 25);
+    for (int axis = 0; axis < HK_AXES; axis++)
+        step[axis] = unit * round(step[axis] / unit);
+}
+
 struct hk_grid hk_grid_make(const struct lattice *lattice, enum lattice_model model,
                             unsigned periodic, const int64_t *sides) {
     int dimension = lattice->dimension, dummy = dimension == 1;
@@ -26,6 +40,8 @@ struct hk_grid hk_grid_make(const struct lattice *lattice, enum lattice_model mo
         for (int axis = 0; axis < dimension; axis++)
             grid.vectors[dummy + k][axis] = lattice->vectors[k][axis] / grid.bond_length;
     }
+    if (grid.extent[0] > LONGEST_UNROUNDED_ROW)
+        round_step(grid.vectors[0]);
     for (int axis = 1; axis < grid.axes - 1; axis++)
         grid.rows *= (size_t)grid.extent[axis];
     grid.row_sites = (size_t)grid.extent[0] * (size_t)lattice->site_count;

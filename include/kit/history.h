@@ -36,6 +36,9 @@ size_t history_count(const struct history *history, const struct kernel *kernel)
 tally_entry *history_total(const struct history *history, const struct stage *stage);
 /* The caller frees the rows. */
 struct replicas history_replicas(const struct history *history, const struct stage *stage);
+/* The same a row at a time, for a kernel without `translate`. */
+struct replica_reader history_replica_reader(const struct history *history,
+                                             const struct stage *stage);
 /* See replicas_derive. */
 void history_derive(const struct history *history, const struct stage *stage,
                     row_function *function, const void *context, struct estimate *estimates,

@@ -19,6 +19,18 @@ struct replicas replicas_copy(struct replicas original);
  * is no scatter to measure, and the other rows are NaN. */
 struct replicas replicas_of_tally(const struct stage_tally *tally);
 
+/* The same rows one at a time, for tallies so wide that all rows would not stay in the caches. */
+struct replica_reader {
+    const struct stage_tally *tally;
+    tally_entry *total, *part;
+    double *whole;
+    bool uneven;
+};
+
+struct replica_reader replica_reader_create(const struct stage_tally *tally);
+void replica_reader_read(struct replica_reader *reader, int replica, double *row);
+void replica_reader_free(struct replica_reader *reader);
+
 static inline double *replicas_row(struct replicas replicas, int replica) {
     return replicas.rows + (size_t)replica * replicas.width;
 }

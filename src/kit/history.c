@@ -44,6 +44,11 @@ struct replicas history_replicas(const struct history *history, const struct sta
     return sum;
 }
 
+struct replica_reader history_replica_reader(const struct history *history,
+                                             const struct stage *stage) {
+    return replica_reader_create(tally_of(history, stage));
+}
+
 void history_derive(const struct history *history, const struct stage *stage,
                     row_function *function, const void *context, struct estimate *estimates,
                     size_t count) {

@@ -10,14 +10,15 @@ struct replicas replicas_create(size_t width) {
 }
 
 struct replicas replicas_exact(const double *values, size_t width) {
-    struct replicas replicas = replicas_create(width);
+    struct replicas replicas = {width, memory_to_fill(REPLICAS * width * sizeof(double))};
     for (int replica = 0; replica < REPLICAS; replica++)
         memcpy(replicas_row(replicas, replica), values, width * sizeof *values);
     return replicas;
 }
 
 struct replicas replicas_copy(struct replicas original) {
-    original.rows = memory_copy(original.rows, REPLICAS * original.width * sizeof(double));
+    size_t bytes = REPLICAS * original.width * sizeof(double);
+    original.rows = memcpy(memory_to_fill(bytes), original.rows, bytes);
     return original;
 }
 
@@ -33,37 +34,59 @@ static bool is_uneven(const struct stage_tally *tally) {
     return uneven && stage_tally_chunks_done(tally);
 }
 
-struct replicas replicas_of_tally(const struct stage_tally *tally) {
-    size_t entries = tally->entries;
-    tally_entry *total = stage_tally_total(tally), *part = memory_zeroed(entries, sizeof *part);
-    struct replicas replicas = replicas_create(entries);
-    double *whole = replicas.rows;
-    for (size_t i = 0; i < entries; i++)
-        whole[i] = to_double(total[i]);
+struct replica_reader replica_reader_create(const struct stage_tally *tally) {
+    struct replica_reader reader = {
+        tally, stage_tally_total(tally), memory_zeroed(tally->entries, sizeof *reader.part),
+        memory_resize(NULL, tally->entries, sizeof *reader.whole), is_uneven(tally)};
+    for (size_t i = 0; i < tally->entries; i++)
+        reader.whole[i] = to_double(reader.total[i]);
+    return reader;
+}
+
+static void leave_out_group(struct replica_reader *reader, size_t group, double *row) {
+    const struct stage_tally *tally = reader->tally;
+    uint64_t left_out = 0;
+    if (group < tally->groups) {
+        stage_tally_add_group(tally, group, reader->part);
+        left_out = reader->uneven ? ranges_size(&tally->done[group])
+                                  : stage_tally_group_size(tally, group);
+    }
+    double scale = (double)tally->chunks / (double)(tally->chunks - left_out);
     /* With fewer chunks than groups, the replicas move less by just what estimate_noise, which
      * assumes GROUPS of them, would overstate. */
     double filled = fmin((double)tally->chunks, (double)tally->groups);
     double reach = filled > 1 ? sqrt((filled - 1) / filled * GROUPS / (GROUPS - 1)) : NAN;
-    bool uneven = is_uneven(tally);
-    for (size_t group = 0; group < GROUPS; group++) {
-        uint64_t left_out = 0;
-        memset(part, 0, entries * sizeof *part);
-        if (group < tally->groups) {
-            stage_tally_add_group(tally, group, part);
-            left_out =
-                uneven ? ranges_size(&tally->done[group]) : stage_tally_group_size(tally, group);
-        }
-        double scale = (double)tally->chunks / (double)(tally->chunks - left_out);
-        /* Leaving out m of n chunks moves a mean by the variance of that mean times m / (n - m). */
-        if (uneven)
-            reach =
-                stage_tally_groups_filled(tally) > 1 ? sqrt(GROUPS / (GROUPS - 1.0) / scale) : NAN;
-        double *row = replicas_row(replicas, 1 + (int)group);
-        for (size_t i = 0; i < entries; i++)
-            row[i] = whole[i] + reach * (scale * to_double(total[i] - part[i]) - whole[i]);
+    /* Leaving out m of n chunks moves a mean by the variance of that mean times m / (n - m). */
+    if (reader->uneven)
+        reach = stage_tally_groups_filled(tally) > 1 ? sqrt(GROUPS / (GROUPS - 1.0) / scale) : NAN;
+    const tally_entry *total = reader->total;
+    const double *whole = reader->whole;
+    tally_entry *part = reader->part;
+    for (size_t i = 0, entries = tally->entries; i < entries; i++) {
+        row[i] = whole[i] + reach * (scale * to_double(total[i] - part[i]) - whole[i]);
+        part[i] = 0;
     }
-    free(part);
-    free(total);
+}
+
+void replica_reader_read(struct replica_reader *reader, int replica, double *row) {
+    if (replica)
+        leave_out_group(reader, (size_t)replica - 1, row);
+    else
+        memcpy(row, reader->whole, reader->tally->entries * sizeof *row);
+}
+
+void replica_reader_free(struct replica_reader *reader) {
+    free(reader->total);
+    free(reader->part);
+    free(reader->whole);
+}
+
+struct replicas replicas_of_tally(const struct stage_tally *tally) {
+    struct replica_reader reader = replica_reader_create(tally);
+    struct replicas replicas = replicas_create(tally->entries);
+    for (int replica = 0; replica < REPLICAS; replica++)
+        replica_reader_read(&reader, replica, replicas_row(replicas, replica));
+    replica_reader_free(&reader);
     return replicas;
 }
 

@@ -73,8 +73,7 @@ static void plateau_update(const struct hall *hall, struct plateau *plateau, siz
     if (plateau->settled && step > plateau->settled + plateau->settling) {
         ensemble_average_in(plateau->mean, step - plateau->first, ensemble);
     } else {
-        ensemble_destroy(plateau->mean);
-        plateau->mean = ensemble_copy(ensemble);
+        ensemble_assign(&plateau->mean, ensemble);
         plateau->first = step;
     }
     plateau->last = step;
@@ -110,17 +109,15 @@ static struct step_summary report_step(const struct ensemble *ensemble, size_t s
                                        struct hall_results *out) {
     struct densities densities = {&out->flow_q_z, &out->flow_p_t, &out->flow_p_g,
                                   &out->flow_weight_open, &out->flow_weight_closed};
-    struct estimate of_g[2], of_z[3];
     ensemble_report(ensemble, densities, step);
-    ensemble_moments(ensemble, true, 1, of_g);
-    ensemble_moments(ensemble, false, 2, of_z);
     if (ensemble->hall->held)
         report(&out->flow_shift, step, ensemble->held_by);
-    report(&out->flow_mean_g, step, of_g[1]);
-    report(&out->flow_mean_z, step, of_z[1]);
-    report(&out->flow_std_z, step, estimate_sqrt(of_z[2]));
+    report(&out->flow_mean_g, step, ensemble->mean_g);
+    report(&out->flow_mean_z, step, ensemble->mean_z);
+    report(&out->flow_std_z, step, estimate_sqrt(ensemble->variance_z));
     report(&out->flow_nu, step, ensemble_nu(ensemble));
-    return (struct step_summary){of_g[1].value, of_z[1].value, sqrt(of_z[2].value)};
+    return (struct step_summary){ensemble->mean_g.value, ensemble->mean_z.value,
+                                 sqrt(ensemble->variance_z.value)};
 }
 
 static void report_plateau(const struct hall *hall, const struct plateau *plateau, size_t steps,

@@ -38,8 +38,9 @@ double regression_portable_eigenvalue(const struct regression *regression, int n
 struct ensemble {
     const struct hall *hall;
     struct replicas mass;
-    double offset;                   /* of z from the bins' centres */
-    struct estimate moments[POWERS]; /* of u */
+    double offset;                              /* of z from the bins' centres */
+    struct estimate moments[POWERS];            /* of u */
+    struct estimate mean_g, mean_z, variance_z; /* the last two of finite z */
     /* Of the step that made it. */
     struct regression odd[REPLICAS], full[REPLICAS];
     struct estimate held_by; /* the shift */
@@ -48,6 +49,8 @@ struct ensemble {
 
 struct ensemble *ensemble_of_start(const struct hall *hall);
 struct ensemble *ensemble_copy(const struct ensemble *original);
+/* Makes `*copy`, which may be NULL, a copy. New rows would cost more in page faults than a step. */
+void ensemble_assign(struct ensemble **copy, const struct ensemble *original);
 void ensemble_destroy(struct ensemble *ensemble);
 /* Moves the ensemble on by the stage that drew from it. */
 void ensemble_step(struct ensemble *ensemble, const struct history *history,
@@ -55,14 +58,25 @@ void ensemble_step(struct ensemble *ensemble, const struct history *history,
 void ensemble_shift(struct ensemble *ensemble, double shift);
 /* Gives `moments` the values that they have once each z gets a Gaussian shift of this width. */
 void ensemble_blur_moments(struct ensemble *ensemble, double width);
-/* Makes `mean`, which averages `count` ensembles, average one more. */
+/* Makes the mass and regressions of `mean`, which averages `count` ensembles, average one more. */
 void ensemble_average_in(struct ensemble *mean, size_t count, const struct ensemble *next);
 
 /* A copy of a fixed point, with the bias that the bins and the smoothing have given it doubled. */
 struct ensemble *ensemble_distort(const struct ensemble *fixed_point, double irrelevant_eigenvalue);
 
-/* observables.c. Of finite z, or with `of_g` of G: moments[1] is the mean, and moments[2] to
- * moments[order] are central moments. */
+/* observables.c. A quantity on the bins from `first` on. It is odd under their mirror, but for an
+ * offset. */
+struct quantity {
+    size_t first, bins;
+    double *values, *mass, centre; /* release `values` with free() */
+    int order;
+};
+/* Finite z, or with `of_g` G. */
+struct quantity quantity_create(const struct ensemble *ensemble, bool of_g, int order);
+/* Its context is the quantity. moments[1] is the mean, and moments[2] to moments[order] are central
+ * moments. */
+row_function quantity_moments;
+/* The same in all replicas. */
 void ensemble_moments(const struct ensemble *ensemble, bool of_g, int order,
                       struct estimate *moments);
 /* Reports Q(z), P(t), P(G), and the weights at z = -inf and +inf, as far as they exist. */

@@ -17,6 +17,20 @@ struct ensemble *ensemble_copy(const struct ensemble *original) {
     return copy;
 }
 
+void ensemble_assign(struct ensemble **copy, const struct ensemble *original) {
+    struct ensemble *to = *copy;
+    if (!to) {
+        *copy = ensemble_copy(original);
+        return;
+    }
+    const size_t row_bytes = original->mass.width * sizeof(double);
+    double *rows = memcpy(to->mass.rows, original->mass.rows, REPLICAS * row_bytes);
+    double *distortion = memcpy(to->distortion, original->distortion, row_bytes);
+    *to = *original;
+    to->mass.rows = rows;
+    to->distortion = distortion;
+}
+
 void ensemble_destroy(struct ensemble *ensemble) {
     if (!ensemble)
         return;
@@ -28,7 +42,7 @@ void ensemble_destroy(struct ensemble *ensemble) {
 typedef double basis_row[POWERS];
 
 static basis_row *basis_create(const struct hall *hall, double offset) {
-    basis_row *basis = memory_zeroed(hall->bins, sizeof *basis);
+    basis_row *basis = memory_resize(NULL, hall->bins, sizeof *basis);
     for (size_t bin = 0; bin < hall->bins; bin++) {
         double u = basis_u(hall_bin_centre(hall, bin) + offset);
         for (int a = 0; a < POWERS; a++)
@@ -55,16 +69,43 @@ static void basis_means(const double *mass, double *means, const void *context) 
     memcpy(means, sums, sizeof sums);
 }
 
-/* Frees `basis`. */
-static void take_moments(struct ensemble *ensemble, basis_row *basis) {
-    replicas_derive(ensemble->mass, basis_means, &(struct basis){ensemble->mass.width, basis},
-                    ensemble->moments, POWERS);
-    free(basis);
+/* What each replica's moments are taken of. */
+struct gauges {
+    struct basis basis;
+    struct quantity g, z;
+};
+
+static struct gauges gauges_create(const struct ensemble *ensemble) {
+    return (struct gauges){{ensemble->mass.width, basis_create(ensemble->hall, ensemble->offset)},
+                           quantity_create(ensemble, true, 1),
+                           quantity_create(ensemble, false, 2)};
+}
+
+static void gauges_free(struct gauges *gauges) {
+    free(gauges->basis.at);
+    free(gauges->g.values);
+    free(gauges->z.values);
+}
+
+static void take_moments(struct ensemble *ensemble, const struct gauges *gauges, int replica) {
+    const double *mass = replicas_row(ensemble->mass, replica);
+    double of_u[POWERS], of_g[2] = {0}, of_z[3] = {0};
+    basis_means(mass, of_u, &gauges->basis);
+    quantity_moments(mass, of_g, &gauges->g);
+    quantity_moments(mass, of_z, &gauges->z);
+    for (int a = 0; a < POWERS; a++)
+        ensemble->moments[a].replica[replica] = of_u[a];
+    ensemble->mean_g.replica[replica] = of_g[1];
+    ensemble->mean_z.replica[replica] = of_z[1];
+    ensemble->variance_z.replica[replica] = of_z[2];
 }
 
 void ensemble_shift(struct ensemble *ensemble, double shift) {
     ensemble->offset = shift;
-    take_moments(ensemble, basis_create(ensemble->hall, shift));
+    struct gauges gauges = gauges_create(ensemble);
+    for (int replica = 0; replica < REPLICAS; replica++)
+        take_moments(ensemble, &gauges, replica);
+    gauges_free(&gauges);
 }
 
 /* They only carry errors into the next step, so a binomial can stand in for the Gaussian. */
@@ -83,7 +124,9 @@ void ensemble_blur_moments(struct ensemble *ensemble, double width) {
                 blurred[bin][a] += weights[node + 2] * basis[bin][a];
         free(basis);
     }
-    take_moments(ensemble, blurred);
+    replicas_derive(ensemble->mass, basis_means, &(struct basis){hall->bins, blurred},
+                    ensemble->moments, POWERS);
+    free(blurred);
 }
 
 struct ensemble *ensemble_of_start(const struct hall *hall) {
@@ -106,40 +149,51 @@ static struct regression usable_part(const struct ensemble *ensemble,
     return regression;
 }
 
-/* Adds the whole data's histogram, times a weighted sum of the basis functions. */
-static void reweight(struct replicas mass, int replica, basis_row *basis,
-                     const struct estimate *weights) {
-    double *row = replicas_row(mass, replica), weight[POWERS];
-    for (int a = 0; a < POWERS; a++)
-        weight[a] = weights[a].replica[replica];
-    for (size_t bin = 0; bin < mass.width; bin++) {
-        if (mass.rows[bin] == 0)
+/* Each replica gets the whole data's histogram, times a weighted sum of the basis functions less
+ * their means. */
+struct inheritance {
+    double *whole, means[POWERS];
+    struct estimate weights[POWERS];
+};
+
+static void reweight(double *row, int replica, const struct basis *basis,
+                     const struct inheritance *inheritance) {
+    double weight[POWERS], mean = 0;
+    for (int a = 0; a < POWERS; a++) {
+        weight[a] = inheritance->weights[a].replica[replica];
+        mean += weight[a] * inheritance->means[a];
+    }
+    for (size_t bin = 0; bin < basis->bins; bin++) {
+        if (inheritance->whole[bin] == 0)
             continue;
-        double factor = 0;
+        double halves[2] = {-mean, 0};
         UNROLLED
         for (int a = 0; a < POWERS; a++)
-            factor += basis[bin][a] * weight[a];
-        row[bin] += mass.rows[bin] * factor;
+            halves[a % 2] += basis->at[bin][a] * weight[a];
+        row[bin] += inheritance->whole[bin] * (halves[0] + halves[1]);
     }
 }
 
-static void inherit_noise(struct ensemble *ensemble) {
-    size_t bins = ensemble->mass.width;
-    double means[POWERS];
-    struct regression spread = {0};
+/* From the new histogram and map of the whole data, and the moments of the step before. */
+static struct inheritance inheritance_create(const struct ensemble *ensemble,
+                                             const struct basis *basis) {
     const double *whole = ensemble->mass.rows;
-    basis_row *basis = basis_create(ensemble->hall, 0);
-    basis_means(whole, means, &(struct basis){bins, basis});
-    for (size_t bin = 0; bin < bins; bin++) {
+    struct inheritance inheritance = {memory_copy(whole, basis->bins * sizeof *whole)};
+    struct regression spread = {0};
+    basis_means(whole, inheritance.means, basis);
+    for (size_t bin = 0; bin < basis->bins; bin++) {
+        if (whole[bin] == 0)
+            continue;
+        double centred[POWERS];
         for (int a = 0; a < POWERS; a++)
-            basis[bin][a] -= means[a];
-        for (int a = 0; whole[bin] != 0 && a < POWERS; a++)
+            centred[a] = basis->at[bin][a] - inheritance.means[a];
+        for (int a = 0; a < POWERS; a++)
             for (int b = 0; b < POWERS; b++)
-                spread.in_in[a][b] += whole[bin] * basis[bin][a] * basis[bin][b];
+                spread.in_in[a][b] += whole[bin] * centred[a] * centred[b];
     }
     const struct regression map = usable_part(ensemble, ensemble->full[0]);
     const struct regression usable_spread = usable_part(ensemble, spread);
-    struct estimate deviations[POWERS], weights[POWERS] = {0};
+    struct estimate deviations[POWERS], *weights = inheritance.weights;
     for (int b = 0; b < POWERS; b++)
         deviations[b] = estimate_fluctuation(ensemble->moments[b]);
     covariance_solve(&map.in_in[0][0], POWERS, RESOLUTION, deviations);
@@ -147,9 +201,7 @@ static void inherit_noise(struct ensemble *ensemble) {
         for (int b = 0; b < POWERS; b++)
             estimate_add(&weights[a], map.out_in[a][b], &deviations[b]);
     covariance_solve(&usable_spread.in_in[0][0], POWERS, RESOLUTION, weights);
-    for (int replica = 1; replica < REPLICAS; replica++)
-        reweight(ensemble->mass, replica, basis, weights);
-    free(basis);
+    return inheritance;
 }
 
 static double sum_around(const double *mass, size_t first, size_t end, double place) {
@@ -180,14 +232,32 @@ static void inherit_classical_noise(struct ensemble *ensemble, struct replicas b
     }
 }
 
-/* Into the ensemble's own rows: new ones would cost more in page faults than the rest of a step. */
-static void take_histograms(struct ensemble *ensemble, struct replicas tally) {
-    const size_t bins = ensemble->mass.width;
-    for (int replica = 0; replica < REPLICAS; replica++) {
-        double *mass = replicas_row(ensemble->mass, replica);
-        memcpy(mass, replicas_row(tally, replica) + TALLY_HISTOGRAM, bins * sizeof *mass);
-        distribution_normalise(mass, bins);
+/* As distribution_normalise, whose order of additions is fixed by the stages' inputs, but quicker.
+ * The bins are even in number. */
+static void normalise_into(double *mass, const double *counts, size_t bins) {
+    enum { SUMS = 8 };
+    double sums[SUMS] = {0}, total = 0;
+    size_t bin = 0;
+    for (; bin + SUMS <= bins; bin += SUMS) {
+        UNROLLED
+        for (int i = 0; i < SUMS; i++)
+            sums[i] += counts[bin + i];
     }
+    for (; bin < bins; bin++)
+        total += counts[bin];
+    for (int i = 0; i < SUMS; i++)
+        total += sums[i];
+    const double factor = 1 / total;
+    for (bin = 0; bin < bins; bin += 2) {
+        const double first = counts[bin] * factor, second = counts[bin + 1] * factor;
+        mass[bin] = first;
+        mass[bin + 1] = second;
+    }
+}
+
+static void take_histogram(struct ensemble *ensemble, int replica, const double *sums) {
+    normalise_into(replicas_row(ensemble->mass, replica), sums + TALLY_HISTOGRAM,
+                   ensemble->mass.width);
 }
 
 /* Putting a height into a bin, and drawing it from there, each add a twelfth of its squared width
@@ -220,30 +290,54 @@ struct ensemble *ensemble_distort(const struct ensemble *fixed_point,
     return copy;
 }
 
+/* Their noise ties neighbouring bins together, so all replicas are needed at once. */
+static void take_classical_histograms(struct ensemble *ensemble, struct replica_reader *reader,
+                                      double *sums) {
+    struct replicas before = replicas_copy(ensemble->mass);
+    for (int replica = 0; replica < REPLICAS; replica++) {
+        replica_reader_read(reader, replica, sums);
+        take_histogram(ensemble, replica, sums);
+    }
+    inherit_classical_noise(ensemble, before);
+    free(before.rows);
+}
+
+/* Each replica is finished while its row is in the caches. */
 void ensemble_step(struct ensemble *ensemble, const struct history *history,
                    const struct stage *stage) {
     const struct hall *hall = ensemble->hall;
-    struct replicas tally = history_replicas(history, stage);
-    struct replicas before = hall->classical ? replicas_copy(ensemble->mass) : (struct replicas){0};
-    take_histograms(ensemble, tally);
-    ensemble->full[0] = regression_of_step(hall, stage->arguments, tally.rows + TALLY_FULL, POWERS);
-    measure_distortion(ensemble);
+    struct replica_reader reader = history_replica_reader(history, stage);
+    double *sums = memory_resize(NULL, stage->entries, sizeof *sums);
     if (hall->classical)
-        inherit_classical_noise(ensemble, before);
+        take_classical_histograms(ensemble, &reader, sums);
     else
-        inherit_noise(ensemble);
+        take_histogram(ensemble, 0, reader.whole);
+    ensemble->offset = 0;
+    ensemble->full[0] =
+        regression_of_step(hall, stage->arguments, reader.whole + TALLY_FULL, POWERS);
+    measure_distortion(ensemble);
+    struct gauges gauges = gauges_create(ensemble);
+    const struct inheritance inheritance =
+        hall->classical ? (struct inheritance){0} : inheritance_create(ensemble, &gauges.basis);
     for (int replica = 0; replica < REPLICAS; replica++) {
-        const double *sums = replicas_row(tally, replica);
+        double *mass = replicas_row(ensemble->mass, replica);
+        replica_reader_read(&reader, replica, sums);
+        if (replica && inheritance.whole) {
+            take_histogram(ensemble, replica, sums);
+            reweight(mass, replica, &gauges.basis, &inheritance);
+        }
         ensemble->odd[replica] =
             regression_of_step(hall, stage->arguments, sums + TALLY_ODD, ODD_POWERS);
         ensemble->full[replica] =
             regression_of_step(hall, stage->arguments, sums + TALLY_FULL, POWERS);
-        ensemble->held_by.replica[replica] =
-            distribution_process(stage, sums, replicas_row(ensemble->mass, replica));
+        ensemble->held_by.replica[replica] = distribution_process(stage, sums, mass);
+        normalise_into(mass, mass, hall->bins);
+        take_moments(ensemble, &gauges, replica);
     }
-    free(before.rows);
-    free(tally.rows);
-    ensemble_shift(ensemble, 0);
+    free(inheritance.whole);
+    gauges_free(&gauges);
+    free(sums);
+    replica_reader_free(&reader);
 }
 
 /* The covariances are summed; the map does not depend on their common factor. */

@@ -121,8 +121,8 @@ double background_width_before(const struct hall *hall, const struct hall_step *
 
 /* input.c: passes a histogram through the bins in t and the smoothing, if the study has them. */
 void distribution_coarsen(const struct hall *hall, double *mass);
-/* What the procedure does to a stage's histogram before the next one draws from it. `sums`
- * are the stage's regressions. Returns the shift that holds the flow. */
+/* What the procedure does to a stage's histogram before the next one draws from it, but for
+ * normalising it. `sums` are the stage's regressions. Returns the shift that holds the flow. */
 double distribution_process(const struct stage *stage, const double *sums, double *mass);
 /* The step of the flow from which the branches start. */
 size_t hall_base_step(const struct hall *hall, const struct history *history);

@@ -34,7 +34,6 @@ double distribution_process(const struct stage *stage, const double *sums, doubl
     double shift = hall_hold(hall, step, sums, mass);
     for (size_t low = 0, high = hall->bins - 1; symmetrize && low < high; low++, high--)
         mass[low] = mass[high] = mass[low] + mass[high];
-    distribution_normalise(mass, hall->bins);
     return shift;
 }
 
@@ -54,6 +53,7 @@ static void stage_distribution(const struct history *history, const struct stage
     double sums[TALLY_HISTOGRAM];
     read_tally(history, stage, sums, mass);
     distribution_process(stage, sums, mass);
+    distribution_normalise(mass, stage->entries - TALLY_HISTOGRAM);
 }
 
 /* Without symmetrising, the flow passes the fixed point on its way to G = 0 or 1: there it moves

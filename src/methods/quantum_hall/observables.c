@@ -15,16 +15,9 @@ static double centred_conductance(const struct hall *hall, size_t bin, double z)
     return copysign(0.5 - 1 / (1 + portable_exp(fabs(z))), -z);
 }
 
-/* A quantity on the bins from `first` on. It is odd under their mirror, but for an offset. */
-struct quantity {
-    size_t first, bins;
-    double *values, *mass, centre;
-    int order;
-};
-
 /* Mirrored bins are summed in pairs, so that a symmetric distribution has odd moments of exactly 0.
  */
-static void central_moments(const double *histogram, double *moments, const void *context) {
+void quantity_moments(const double *histogram, double *moments, const void *context) {
     const struct quantity *of = context;
     const double *values = of->values;
     const double *mass = histogram;
@@ -50,8 +43,7 @@ static void central_moments(const double *histogram, double *moments, const void
         moments[2] = variance;
 }
 
-void ensemble_moments(const struct ensemble *ensemble, bool of_g, int order,
-                      struct estimate *moments) {
+struct quantity quantity_create(const struct ensemble *ensemble, bool of_g, int order) {
     const struct hall *hall = ensemble->hall;
     size_t first = of_g ? 0 : hall_first_finite(hall), bins = hall->bins - 2 * first;
     double *values = memory_zeroed(2 * bins, sizeof *values);
@@ -59,14 +51,29 @@ void ensemble_moments(const struct ensemble *ensemble, bool of_g, int order,
         double z = hall_bin_centre(hall, first + i) + ensemble->offset;
         values[i] = of_g ? centred_conductance(hall, i, z) : z;
     }
-    struct quantity quantity = {first, bins, values, values + bins, of_g ? 0.5 : 0, order};
-    replicas_derive(ensemble->mass, central_moments, &quantity, moments, (size_t)order + 1);
-    free(values);
+    return (struct quantity){first, bins, values, values + bins, of_g ? 0.5 : 0, order};
 }
 
+void ensemble_moments(const struct ensemble *ensemble, bool of_g, int order,
+                      struct estimate *moments) {
+    struct quantity quantity = quantity_create(ensemble, of_g, order);
+    replicas_derive(ensemble->mass, quantity_moments, &quantity, moments, (size_t)order + 1);
+    free(quantity.values);
+}
+
+/* Several bins at a time, since the rows lie so far apart that they drive each other out of the
+ * caches. */
 static void report_density(struct result *result, size_t row, struct replicas mass, double width) {
-    for (size_t bin = 0; bin < mass.width; bin++)
-        report(result, row * mass.width + bin, estimate_over(replicas_entry(mass, bin), width));
+    enum { AT_ONCE = 16 };
+    struct estimate density[AT_ONCE] = {0};
+    for (size_t first = 0; first < mass.width; first += AT_ONCE) {
+        const size_t count = mass.width - first < AT_ONCE ? mass.width - first : AT_ONCE;
+        for (int replica = 0; replica < REPLICAS; replica++)
+            for (size_t i = 0; i < count; i++)
+                density[i].replica[replica] = replicas_row(mass, replica)[first + i] / width;
+        for (size_t i = 0; i < count; i++)
+            report(result, row * mass.width + first + i, density[i]);
+    }
 }
 
 static void report_regridded(struct result *result, size_t row, struct replicas z_mass,

@@ -50,17 +50,14 @@ static double peak_of(const void *context, int replica) {
 
 static void observe(const struct ensemble *ensemble, bool with_peak,
                     struct estimate observed[OBSERVABLES]) {
-    struct estimate of_g[2], of_z[3];
-    ensemble_moments(ensemble, true, 1, of_g);
-    ensemble_moments(ensemble, false, 2, of_z);
     struct peak_search search = {ensemble, NAN};
     if (with_peak)
-        search.start =
-            peak_near(ensemble->hall, ensemble->mass.rows, of_z[1].value - ensemble->offset);
-    observed[MEAN_G] = of_g[1];
-    observed[MEAN_Z] = of_z[1];
+        search.start = peak_near(ensemble->hall, ensemble->mass.rows,
+                                 ensemble->mean_z.value - ensemble->offset);
+    observed[MEAN_G] = ensemble->mean_g;
+    observed[MEAN_Z] = ensemble->mean_z;
     observed[PEAK_Z] = estimate_of(peak_of, &search);
-    observed[VARIANCE_Z] = of_z[2];
+    observed[VARIANCE_Z] = ensemble->variance_z;
 }
 
 /* One family. */
@@ -146,8 +143,7 @@ static struct branches follow_family(const struct ensemble *base, const struct h
         if (step->shift == 0 || step->family != family)
             continue;
         if (step->number == 1 || !ensemble) {
-            ensemble_destroy(ensemble);
-            ensemble = ensemble_copy(base);
+            ensemble_assign(&ensemble, base);
             ensemble_shift(ensemble, step->shift);
             observe(ensemble, !family, observed_at(&branches, step->branch, 0));
         }

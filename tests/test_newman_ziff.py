@@ -1,5 +1,8 @@
 """newman-ziff, from config to file."""
 import itertools
+import re
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,8 +10,8 @@ from scipy import stats
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from harness import (assert_same_bits, percrg, read_study, refusal, run_study, study_names,
-                     write_config)
+from harness import (assert_same_bits, percrg, read_study, refusal, run_study, start,
+                     study_names, write_config)
 from statistics_checks import assert_agrees, assert_errors_match_scatter, scatter_ratio
 
 SQUARE_SITE = 0.59274605079
@@ -141,6 +144,20 @@ def test_wrapping_only_leaves_out_the_clusters_and_changes_nothing_else(tmp_path
             assert name not in part
         elif name.startswith(("wrapping", "transition", "critical", "pc", "nu")):
             np.testing.assert_array_equal(part[name], whole[name], name)
+
+
+def test_check_counts_the_huge_pages_of_each_thread(tmp_path):
+    config = write_config(tmp_path / "job.cfg", s={
+        "method": "newman-ziff", "size": 256, "samples": 1e9, "p": 0.5, "wrapping_only": True})
+    stated = re.search(r"about (\d+) MB", percrg("check", config, "--threads", "16").stdout)
+    process = start("run", config, "--threads", "16", "--max-time", "0.3s", cwd=tmp_path)
+    peak = 0
+    while process.poll() is None:
+        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        peak = int(found.group(1)) if found else peak
+        time.sleep(0.01)
+    process.communicate()
+    assert process.returncode == 75 and 0 < peak / 1e3 < 1.2 * int(stated.group(1))
 
 
 def test_more_samples_and_sizes_continue_a_run(tmp_path):

@@ -51,9 +51,13 @@ static uint32_t least(uint32_t a, uint32_t b) {
 }
 
 double sweep_bytes(struct torus_counts counts, bool fills) {
-    return (fills ? 8 : 4) * counts.elements + 9 * counts.sites + 4 * counts.rows +
-           8 * counts.steps + 12 * counts.elements / counts.rows + sizeof(struct forest) +
-           4 * FOREST_CACHED_SITES;
+    const double spare = 16; /* the most by which an array is padded */
+    double order = (fills ? 2 : 1) * torus_array_bytes(counts.elements + spare, sizeof(uint32_t));
+    double sizes = counts.sites <= FOREST_CACHED_SITES ? counts.sites + spare : 0;
+    double forest = sizeof(struct forest) + torus_array_bytes(sizes, sizeof(uint32_t)) +
+                    torus_array_bytes(counts.sites + spare, sizeof(uint64_t));
+    double tables = 4 * counts.rows + 8 * counts.steps + 12 * counts.elements / counts.rows;
+    return order + forest + tables + torus_array_bytes(counts.sites, 1);
 }
 
 struct sweep *sweep_create(const struct lattice *lattice, enum lattice_model model, int size) {

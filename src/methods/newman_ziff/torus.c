@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 
+#include <math.h>
+
 /* Along an axis, each cell within reach of the boundary is a kind of its own. */
 static int kinds_per_axis(const struct lattice *lattice, int64_t size) {
     return size < 2 * lattice->reach + 1 ? (int)size : 2 * lattice->reach + 1;
@@ -118,9 +120,13 @@ void torus_free(struct torus *torus) {
 
 /* In small pages, random access misses the cache of addresses long before the array fills a huge
  * one. */
+double torus_array_bytes(double count, size_t size) {
+    const double huge_page = 0x1p21, bytes = count * (double)size;
+    return bytes < huge_page / 8 ? bytes : ceil(bytes / huge_page) * huge_page;
+}
+
 void *torus_array(size_t count, size_t size) {
-    const size_t huge_page = 1 << 21, bytes = count * size;
-    return memory_to_fill(bytes >= huge_page / 8 && bytes < huge_page ? huge_page : bytes);
+    return memory_to_fill((size_t)torus_array_bytes((double)count, size));
 }
 
 void torus_windings(const struct torus *torus, uint64_t step, int *windings) {

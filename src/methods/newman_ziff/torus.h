@@ -51,5 +51,7 @@ void torus_free(struct torus *torus);
 /* An array over the sites or elements, for random access. It is not zeroed; release it with free.
  */
 void *torus_array(size_t count, size_t size);
+/* What it takes, which is up to eight times its contents. */
+double torus_array_bytes(double count, size_t size);
 /* Unpacks the windings of a closed path. */
 void torus_windings(const struct torus *torus, uint64_t step, int *windings);

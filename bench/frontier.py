@@ -1,7 +1,7 @@
 """whole runs of the frontier walk, transients included, beside a textbook walk in C."""
 from .contest import Entry, program, race, study
 
-TEXTBOOK_SITES, SITES = 2 * 10**7, 2 * 10**8
+TEXTBOOK_SITES, SITES = 2 * 10**7, 10**9
 
 
 def walk(keys: str, path: str = "") -> Entry:

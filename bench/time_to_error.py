@@ -10,13 +10,15 @@ NEAR_PC = "p = [0.590, 0.592, 0.594, 0.596];"
 GROWTH = "max_sites = 4096; correlation = false;"
 # Result, its error, method, keys.
 CASES = [
-    ("pc", 1e-4, "newman-ziff", f"{SIZES} samples = 1000;"),
+    ("pc", 1e-4, "newman-ziff", f"{SIZES} wrapping_only = true; samples = 1000;"),
     ("pc", 1e-4, "monte-carlo-rg", f"{CELLS} samples = 1e4;"),
     ("pc", 1e-4, "frontier", "samples = 1e7;"),
-    ("pc", 3e-4, "leath", f"{NEAR_PC} {GROWTH} samples = 1e4; score_samples = 0;"),
-    ("nu", 0.02, "newman-ziff", f"{SIZES} samples = 1000;"),
+    ("pc", 5e-4, "leath", f"{NEAR_PC} {GROWTH} samples = 1e4; score_samples = 0;"),
+    ("nu", 0.02, "newman-ziff", f"{SIZES} wrapping_only = true; samples = 1000;"),
     ("nu", 0.02, "monte-carlo-rg", f"{CELLS} samples = 1e4;"),
     ("nu", 0.1, "leath", f"{GROWTH} samples = 1e4;"),
+    ("nu", 0.1, "chalker-coddington",
+     "size = [8, 12, 20, 32]; x = [0.0, 0.2, 0.3, 0.4]; samples = 3e5; samples_power = 1;"),
     ("nu", 5e-4, "quantum-hall-rg", "samples = 1e7; steps = 12; shifts = [];"),
 ]
 

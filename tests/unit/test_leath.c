@@ -3,6 +3,7 @@
 #include "unit.h"
 
 #include "base/memory.h"
+#include "lattice/unit_cell.h"
 #include "methods/leath/kernel.h"
 
 #include <string.h>
@@ -189,7 +190,9 @@ static void assert_same_growth(const struct leath_growth *found, const struct le
                         alone->rungs_reached * sizeof *alone->at_rung);
 }
 
-/* Counts the fates; and as LEATH_CANCELLED, the clusters that had to go on alone. */
+/* Counted beside the fates. */
+enum { WENT_ON_ALONE = LEATH_CANCELLED, OUTCOMES };
+
 static void compare_broods(const struct lattice *lattice, enum lattice_model model, int broods,
                            int *fates) {
     static const size_t RUNGS[] = {4, 8, 16, 37, 300, SIZE_MAX}, LIMITS[] = {1500, 300, 1, 40};
@@ -218,7 +221,7 @@ static void compare_broods(const struct lattice *lattice, enum lattice_model mod
             assert_int_equal(SIMD_SELECT(leath_brood_take)(&brood, &found, NULL), fate);
             assert_same_growth(&found, &alone);
             fates[fate]++;
-            fates[LEATH_CANCELLED] += found.last.step > brood.steps;
+            fates[WENT_ON_ALONE] += found.last.step > brood.steps;
         }
     }
     leath_brood_free(&brood);
@@ -228,7 +231,7 @@ static void compare_broods(const struct lattice *lattice, enum lattice_model mod
 }
 
 TEST(clusters_come_out_of_a_brood_as_if_grown_alone) {
-    int fates[LEATH_CANCELLED + 1] = {0};
+    int fates[OUTCOMES] = {0};
     for (const char *const *name = LATTICE_NAMES; *name; name++)
         for (int dimension = strcmp(*name, "hypercubic") != 0 ? 7 : 1; dimension <= 7;
              dimension++) {
@@ -238,7 +241,36 @@ TEST(clusters_come_out_of_a_brood_as_if_grown_alone) {
             compare_broods(lattice, MODEL_BOND, 15, fates);
             lattice_destroy(lattice);
         }
-    for (int fate = 0; fate <= LEATH_CANCELLED; fate++)
+    for (int fate = 0; fate < OUTCOMES; fate++)
+        assert_true(fates[fate] > 100);
+}
+
+/* Threads of the longest bonds, along which a cluster gets far with few sites. */
+static struct lattice *threaded_cell(int dimension, int sites) {
+    struct lattice *lattice = lattice_allocate("custom", dimension, sites);
+    for (int site = 0; site < sites; site++) {
+        struct lattice_bond bond = {.from = site, .to = (site + 1) % sites};
+        for (int axis = 0; axis < dimension; axis++) {
+            lattice->vectors[axis][axis] = 1;
+            bond.offset[axis] = LATTICE_MAX_OFFSET;
+        }
+        lattice_add_bond(lattice, &bond);
+    }
+    lattice_link(lattice);
+    return lattice;
+}
+
+TEST(long_bonds_lead_no_cluster_out_of_its_part_of_a_brood) {
+    static const int SITES[] = {1, 4, 5, LATTICE_MAX_SITES};
+    int fates[OUTCOMES] = {0};
+    for (int dimension = 1; dimension <= 6; dimension++)
+        for (size_t i = 0; i < COUNT_OF(SITES); i++) {
+            struct lattice *lattice = threaded_cell(dimension, SITES[i]);
+            compare_broods(lattice, MODEL_SITE, 15, fates);
+            compare_broods(lattice, MODEL_BOND, 15, fates);
+            lattice_destroy(lattice);
+        }
+    for (int fate = 0; fate < OUTCOMES; fate++)
         assert_true(fates[fate] > 100);
 }
 
@@ -301,6 +333,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(growth_equals_its_twin_on_every_lattice),
         cmocka_unit_test(clusters_come_out_of_a_brood_as_if_grown_alone),
+        cmocka_unit_test(long_bonds_lead_no_cluster_out_of_its_part_of_a_brood),
         cmocka_unit_test(a_large_cluster_has_each_occupied_neighbour_once),
         cmocka_unit_test(neighbouring_decisions_are_independent),
     };

@@ -164,8 +164,7 @@ static void add_plain(const struct leath_setup *setup, double p, struct stages *
     double site = SITE_SECONDS + NEIGHBOUR_SECONDS * neighbours;
     stage->seconds = (double)stage->chunks *
                      (CLUSTER_SECONDS + typical_size(setup, p, largest_size(setup)) * site);
-    /* A brood, the list with its copy while it grows, and the table for the widest shell of a ball.
-     */
+    /* A brood, the list with its copy while it grows, and the table for a ball's widest shell. */
     double sites = largest_size(setup);
     double shell = fmin(sites, 2 * dimension * pow(sites, 1 - 1 / dimension));
     stage->thread_bytes = 8e6 + 20 * sites + 24 * (12 + neighbours) * shell;

@@ -82,9 +82,8 @@ struct leath_brood {
 
 void leath_brood_free(struct leath_brood *brood);
 
-/* Grows all clusters, on the lattice of `growth`, until they end or are better off alone; at most
- * until they have `most_sites` together. Some may then be beyond max_sites, which is wasted work.
- */
+/* Grows all clusters, on the lattice of `growth`, until they end, are better off alone, or have
+ * `most_sites` together. Some may then be beyond max_sites, which is wasted work. */
 typedef void leath_brood_kernel(struct leath_brood *brood, const struct leath_growth *growth,
                                 size_t most_sites);
 SIMD_DECLARE(leath_brood_kernel, leath_brood_grow);

@@ -17,7 +17,8 @@ struct kernel {
      * is the stage's arguments, which `run` must then leave as they are. */
     void *(*create)(const struct stage *stage, const struct buffer *input);
     void (*destroy)(void *workspace);
-    /* Optional: moves counts that the workspace kept for itself into `tally`, and zeroes them. */
+    /* Optional: adds to `tally` all counts and chunks that `run` has kept back in the workspace. It
+     * follows every run of chunks from one group, while their `cancelled` is still valid. */
     void (*flush)(void *workspace, tally_entry *tally);
     /* Optional, on the master: the stage's input, from the stages that it needs. It must come out
      * the same on every processor (no libm, no GSL: see portable.h), with no stray padding. */

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from harness import ROOT, assert_same_bits, percrg, read_study, start, study_names, write_config
+from statistics_checks import assert_agrees
 
 HALL = {"method": "quantum-hall-rg", "samples": 1e5, "steps": 3, "bins": 64, "t_bins": 10,
         "shifts": [0.1], "shift_steps": 2}
@@ -184,6 +185,11 @@ def test_a_running_job_has_a_status_and_keeps_others_out(tmp_path):
     assert "samples/s" in percrg("status", output).stdout
 
 
+# The fixtures' studies whose kernels now draw differently: results, and their largest errors.
+REVISED_RESULTS = {"first": {"flow_nu": 0.2, "flow_std_z": 0.05},
+                   "second": {"flow_nu": 2e-3, "flow_std_z": 5e-4, "flow_p_g": 1e-3}}
+
+
 @pytest.mark.parametrize("fixture", sorted(ROOT.glob("tests/formats/*.h5")), ids=lambda p: p.stem)
 def test_files_of_every_format_version_open_and_resume(fixture, tmp_path):
     output, direct, config = tmp_path / "out.h5", tmp_path / "direct.h5", tmp_path / "job.cfg"
@@ -206,6 +212,12 @@ def test_files_of_every_format_version_open_and_resume(fixture, tmp_path):
                       if "kernel_revision" not in file[name].attrs]
     if same_draws:
         assert_same_bits(output, direct, same_draws)
+    for name in sorted(set(study_names(direct)) - set(same_draws)):
+        resumed, fresh = read_study(output, name), read_study(direct, name)
+        for result, most in REVISED_RESULTS[name].items():
+            steps = slice(1, None)
+            assert_agrees(resumed, result, fresh[result][steps], fresh[result + "_error"][steps],
+                          index=steps, most=most)
     with h5py.File(output) as file:
         assert all(file[name].attrs["complete"] for name in study_names(direct))
         assert 0 < drawn_before <= file["runs/samples"][()].sum() == pytest.approx(

@@ -208,12 +208,31 @@ static void share_inputs(const struct rig *single, const struct rig *rig, int sa
     }
 }
 
+static void check_against_single_links(const struct rig *single, struct rig *rig) {
+    memset(pool.turns, 0, BUNDLE * sizeof *pool.turns);
+    SIMD_SELECT(hall_pool_derive)(&pool, 32);
+    float z[BLOCK];
+    double errors[BATCH];
+    SIMD_SELECT(hall_solve_quantum)(single->solver, &pool, BATCH, z);
+    SIMD_SELECT(hall_solve_quantum)(rig->solver, &pool, BATCH, rig->z);
+    for (int i = 0; i < BATCH; i++) {
+        assert_true(isfinite(rig->solver->transmitted[i] + rig->solver->reflected[i]));
+        assert_int_equal(rig->solver->transmitted[i] == 0, single->solver->transmitted[i] == 0);
+        assert_int_equal(rig->solver->reflected[i] == 0, single->solver->reflected[i] == 0);
+        errors[i] = fabsf(z[i] - rig->z[i]);
+    }
+    gsl_sort(errors, 1, BATCH);
+    print_message("%d saddles differ by %.1e, at worst %.1e\n", rig->network->saddles,
+                  errors[BATCH * 3 / 4], errors[BATCH - 1]);
+    assert_near(errors[BATCH * 3 / 4], 0, 1e-5 * rig->cell->scale);
+    assert_near(errors[BATCH - 1], 0, 3e-3);
+}
+
 /* The dense solve is too slow for cells whose joins take several passes. */
 TEST(blocks_match_single_links_in_large_cells) {
     start_generator("large");
-    fill_pool(CRITICAL);
-    memset(pool.turns, 0, BUNDLE * sizeof *pool.turns);
-    SIMD_SELECT(hall_pool_derive)(&pool, 32);
+    const struct heights regimes[] = {CRITICAL,    DILUTED,     {0, 4, 0.45},
+                                      {0, 4, 0.5}, {1.5, 2, 0}, {-1.5, 2, 0}};
     for (size_t b = 17; b <= 24; b += 7) {
         struct rig rig = rig_create(rg_cell_square_bond(b));
         const struct rig single = rig;
@@ -221,17 +240,10 @@ TEST(blocks_match_single_links_in_large_cells) {
         rig_turn_to_blocks(&rig);
         for (int sample = 0; sample < BATCH; sample += BUNDLE)
             share_inputs(&single, &rig, sample);
-        float z[BLOCK];
-        double errors[BATCH];
-        SIMD_SELECT(hall_solve_quantum)(single.solver, &pool, BATCH, z);
-        SIMD_SELECT(hall_solve_quantum)(rig.solver, &pool, BATCH, rig.z);
-        for (int i = 0; i < BATCH; i++)
-            errors[i] = fabsf(z[i] - rig.z[i]);
-        gsl_sort(errors, 1, BATCH);
-        print_message("b = %zu differs by %.1e, at worst %.1e\n", b, errors[BATCH * 3 / 4],
-                      errors[BATCH - 1]);
-        assert_near(errors[BATCH * 3 / 4], 0, 1e-5 * (double)b);
-        assert_near(errors[BATCH - 1], 0, 3e-3);
+        for (size_t i = 0; i < COUNT_OF(regimes); i++) {
+            fill_pool(regimes[i]);
+            check_against_single_links(&single, &rig);
+        }
         hall_solver_destroy(single.solver);
         rig_free(&rig);
     }

@@ -4,8 +4,6 @@
  * operations, where going column by column costs b^4. */
 #include "network/network.h"
 
-#include <limits.h>
-
 enum { NONE = -1 };
 /* The ratio that gave the fewest operations on the square cells. */
 enum { CHANNEL_WEIGHT = 2, LINK_WEIGHT = 5 };
@@ -16,48 +14,78 @@ struct region {
     int first, last; /* of the list of its links */
 };
 
-struct joiner {
-    const struct network *network;
-    int *region_of; /* per saddle */
-    struct region *regions;
-    int *following;   /* per link, in its region's list */
-    bool *opens_join; /* per link */
-    uint16_t *shared; /* links per pair of regions; zero between uses */
-};
-
 struct pair {
     int low, high;
 };
 
-/* Both are the same for a link inside a region, or into a lead. */
-static struct pair pair_of_link(const struct joiner *joiner, int link) {
-    int end = joiner->network->next[link], a = joiner->region_of[link / 2];
-    int b = end < network_left_lead(joiner->network) ? joiner->region_of[end / 2] : a;
+/* A link between two regions, with the cost of joining them. */
+struct crossing {
+    int link, cost;
+    struct pair pair;
+};
+
+struct joiner {
+    struct region *regions;
+    struct crossing *crossings; /* in the order of their links */
+    int crossing_count;
+    int *following;   /* per link, in its region's list */
+    bool *opens_join; /* per link */
+    int *shared;      /* per region, its links with the one just joined; zero between uses */
+};
+
+static struct pair pair_of(int a, int b) {
     return a < b ? (struct pair){a, b} : (struct pair){b, a};
 }
 
-static uint16_t *shared_links(const struct joiner *joiner, struct pair pair) {
-    return &joiner->shared[pair.low * joiner->network->saddles + pair.high];
+static int cost_of(const struct joiner *joiner, struct pair pair, int links) {
+    int channels = joiner->regions[pair.low].channels + joiner->regions[pair.high].channels;
+    return CHANNEL_WEIGHT * channels - LINK_WEIGHT * links;
+}
+
+static int links_from_to(const struct network *network, int from, int to) {
+    return (network->next[2 * from] / 2 == to) + (network->next[2 * from + 1] / 2 == to);
+}
+
+static void find_crossings(struct joiner *joiner, const struct network *network) {
+    for (int link = 0; link < network_left_lead(network); link++) {
+        int end = network->next[link], a = link / 2, b = end / 2;
+        if (end >= network_left_lead(network) || a == b)
+            continue;
+        int links = links_from_to(network, a, b) + links_from_to(network, b, a);
+        joiner->crossings[joiner->crossing_count++] =
+            (struct crossing){link, cost_of(joiner, pair_of(a, b), links), pair_of(a, b)};
+    }
 }
 
 static struct pair best_pair(const struct joiner *joiner) {
-    int links = network_left_lead(joiner->network), least = INT_MAX;
-    struct pair best = {0};
-    for (int link = 0; link < links; link++) {
-        struct pair pair = pair_of_link(joiner, link);
-        if (pair.low == pair.high)
+    struct crossing best = joiner->crossings[0];
+    for (int i = 1; i < joiner->crossing_count; i++) {
+        const struct crossing *next = &joiner->crossings[i];
+        if (next->cost > best.cost)
             continue;
-        int channels = joiner->regions[pair.low].channels + joiner->regions[pair.high].channels;
-        int cost = CHANNEL_WEIGHT * channels - LINK_WEIGHT * ++*shared_links(joiner, pair);
-        bool goes_first = pair.low < best.low || (pair.low == best.low && pair.high > best.high);
-        if (cost < least || (cost == least && goes_first)) {
-            least = cost;
-            best = pair;
-        }
+        if (next->cost < best.cost || next->pair.low < best.pair.low ||
+            (next->pair.low == best.pair.low && next->pair.high > best.pair.high))
+            best = *next;
     }
-    for (int link = 0; link < links; link++)
-        *shared_links(joiner, pair_of_link(joiner, link)) = 0;
-    return best;
+    return best.pair;
+}
+
+/* NONE unless one of the pair is `region`. */
+static int neighbour_in(struct pair pair, int region) {
+    return pair.low == region ? pair.high : pair.high == region ? pair.low : NONE;
+}
+
+/* `touching` lists the crossings of a region that has grown. */
+static void update_costs(struct joiner *joiner, int region, const int *touching, int count) {
+    for (int i = 0; i < count; i++)
+        joiner->shared[neighbour_in(joiner->crossings[touching[i]].pair, region)]++;
+    for (int i = 0; i < count; i++) {
+        struct crossing *crossing = &joiner->crossings[touching[i]];
+        crossing->cost =
+            cost_of(joiner, crossing->pair, joiner->shared[neighbour_in(crossing->pair, region)]);
+    }
+    for (int i = 0; i < count; i++)
+        joiner->shared[neighbour_in(joiner->crossings[touching[i]].pair, region)] = 0;
 }
 
 static void append_links(struct joiner *joiner, struct region *region, int first, int last) {
@@ -73,34 +101,41 @@ static void join(struct joiner *joiner, struct pair pair) {
     struct region a = joiner->regions[pair.low], b = joiner->regions[pair.high];
     struct region joined = a.saddles < b.saddles ? b : a, smaller = a.saddles < b.saddles ? a : b;
     append_links(joiner, &joined, smaller.first, smaller.last);
-    int closed = 0;
-    for (int link = 0; link < network_left_lead(joiner->network); link++) {
-        struct pair ends = pair_of_link(joiner, link);
-        if (ends.low == pair.low && ends.high == pair.high) {
-            joiner->opens_join[link] = closed++ == 0;
-            append_links(joiner, &joined, link, link);
+    int *touching = memory_resize(NULL, 2 * (size_t)(a.channels + b.channels), sizeof *touching);
+    int closed = 0, kept = 0, touched = 0;
+    for (int i = 0; i < joiner->crossing_count; i++) {
+        struct crossing crossing = joiner->crossings[i];
+        int of_low = neighbour_in(crossing.pair, pair.low);
+        int other = of_low == NONE ? neighbour_in(crossing.pair, pair.high) : of_low;
+        if (of_low == pair.high) {
+            joiner->opens_join[crossing.link] = closed++ == 0;
+            append_links(joiner, &joined, crossing.link, crossing.link);
+            continue;
         }
+        if (other != NONE) {
+            crossing.pair = pair_of(pair.low, other);
+            touching[touched++] = kept;
+        }
+        joiner->crossings[kept++] = crossing;
     }
+    joiner->crossing_count = kept;
     joined.saddles += smaller.saddles;
     joined.channels += smaller.channels - closed;
     joiner->regions[pair.low] = joined;
-    for (int saddle = 0; saddle < joiner->network->saddles; saddle++)
-        if (joiner->region_of[saddle] == pair.high)
-            joiner->region_of[saddle] = pair.low;
+    update_costs(joiner, pair.low, touching, touched);
+    free(touching);
 }
 
 struct joins joins_create(const struct network *network) {
     size_t saddles = (size_t)network->saddles;
-    struct joiner joiner = {network,
-                            memory_zeroed(saddles, sizeof *joiner.region_of),
-                            memory_zeroed(saddles, sizeof *joiner.regions),
-                            memory_zeroed(2 * saddles, sizeof *joiner.following),
-                            memory_zeroed(2 * saddles, sizeof *joiner.opens_join),
-                            memory_zeroed(saddles * saddles, sizeof *joiner.shared)};
-    for (int saddle = 0; saddle < network->saddles; saddle++) {
-        joiner.region_of[saddle] = saddle;
+    struct joiner joiner = {.regions = memory_zeroed(saddles, sizeof *joiner.regions),
+                            .crossings = memory_zeroed(2 * saddles, sizeof *joiner.crossings),
+                            .following = memory_zeroed(2 * saddles, sizeof *joiner.following),
+                            .opens_join = memory_zeroed(2 * saddles, sizeof *joiner.opens_join),
+                            .shared = memory_zeroed(saddles, sizeof *joiner.shared)};
+    for (int saddle = 0; saddle < network->saddles; saddle++)
         joiner.regions[saddle] = (struct region){1, 2, NONE, NONE};
-    }
+    find_crossings(&joiner, network);
     for (size_t count = 1; count < saddles; count++)
         join(&joiner, best_pair(&joiner));
     struct joins joins = {memory_zeroed(2 * saddles, sizeof(int)),
@@ -112,7 +147,7 @@ struct joins joins_create(const struct network *network) {
             joins.first[count++] = i;
     }
     joins.first[saddles - 1] = links;
-    free(joiner.region_of);
+    free(joiner.crossings);
     free(joiner.regions);
     free(joiner.following);
     free(joiner.opens_join);

@@ -1,12 +1,15 @@
 """The five-saddle RG, end to end."""
+import re
 import shutil
+import time
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from scipy import signal, stats
 
-from harness import ROOT, percrg, read_study, refusal, run_study, write_config
+from harness import ROOT, percrg, read_study, refusal, run_study, start, write_config
 from statistics_checks import assert_agrees, assert_errors_match_scatter
 
 HALL = {"method": "quantum-hall-rg"}
@@ -223,3 +226,21 @@ def test_a_step_of_1e10_samples_overflows_nothing(fixed_point, tmp_path):
     for name in ("flow_std_z", "flow_nu"):
         assert_agrees(study, name, small[name][1], small[name + "_error"][1], index=1, most=6e-5)
         assert 20 < small[name + "_error"][1] / study[name + "_error"][1] < 50
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("classical", [False, True])
+def test_the_analysis_of_many_bins_stays_within_the_stated_memory(classical, tmp_path):
+    config = write_config(tmp_path / "job.cfg", s={
+        **HALL, "samples": 1e5, "steps": 3, "bins": 65536, "classical": classical,
+        "shifts": [0.1], "shift_steps": 1})
+    stated = re.search(r"about (\d+) MB on the master",
+                       percrg("check", config, "--threads", 1).stdout)
+    with start("run", config, "--threads", 1, "--quiet", cwd=tmp_path) as process:
+        peak = 0
+        while process.poll() is None:
+            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+            peak = int(found.group(1)) * 1024 if found else peak
+            time.sleep(0.01)
+    assert process.returncode == 0
+    assert 0.5 < peak / (float(stated.group(1)) * 1e6) < 1

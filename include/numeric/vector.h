@@ -51,6 +51,16 @@ ALWAYS_INLINE void vi32_store(int32_t *to, vi32 v) {
     memcpy(to, &v, sizeof v);
 }
 
+ALWAYS_INLINE vu32 vu32_load(const uint32_t *from) {
+    vu32 v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+ALWAYS_INLINE void vu32_store(uint32_t *to, vu32 v) {
+    memcpy(to, &v, sizeof v);
+}
+
 ALWAYS_INLINE vu64 vu64_load(const uint64_t *from) {
     vu64 v;
     memcpy(&v, from, sizeof v);
@@ -59,6 +69,18 @@ ALWAYS_INLINE vu64 vu64_load(const uint64_t *from) {
 
 ALWAYS_INLINE void vu64_store(uint64_t *to, vu64 v) {
     memcpy(to, &v, sizeof v);
+}
+
+/* Packs 64 bytes, each 0 or 1. */
+ALWAYS_INLINE uint64_t bits_of_flags(const uint8_t *flags) {
+    uint64_t word = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < 64; i += 8) {
+        uint64_t eight;
+        memcpy(&eight, flags + i, sizeof eight);
+        word |= (eight * 0x0102040810204080) >> 56 << i;
+    }
+    return word;
 }
 
 ALWAYS_INLINE vf32 vf32_all(float x) {

@@ -35,7 +35,13 @@ static inline double *replicas_row(struct replicas replicas, int replica) {
     return replicas.rows + (size_t)replica * replicas.width;
 }
 
+static inline size_t replicas_bytes(size_t width) {
+    return REPLICAS * width * sizeof(double);
+}
+
 struct estimate replicas_entry(struct replicas replicas, size_t entry);
+/* Quicker than one by one: the rows of a wide tally drive each other out of the caches. */
+void replicas_entries(struct replicas replicas, size_t first, size_t count, struct estimate *out);
 struct estimate replicas_ratio(struct replicas replicas, size_t above, size_t below);
 /* Of `count` entries that lie `stride` apart. */
 struct estimate replicas_sum(struct replicas replicas, size_t first, size_t count, size_t stride);

@@ -97,6 +97,14 @@ struct estimate replicas_entry(struct replicas replicas, size_t entry) {
     return x;
 }
 
+void replicas_entries(struct replicas replicas, size_t first, size_t count, struct estimate *out) {
+    for (size_t i = 0; i < count; i++)
+        out[i].systematic = 0;
+    for (int replica = 0; replica < REPLICAS; replica++)
+        for (size_t i = 0; i < count; i++)
+            out[i].replica[replica] = replicas_row(replicas, replica)[first + i];
+}
+
 struct estimate replicas_ratio(struct replicas replicas, size_t above, size_t below) {
     return estimate_ratio(replicas_entry(replicas, above), replicas_entry(replicas, below));
 }

@@ -26,16 +26,6 @@ ALWAYS_INLINE unsigned part_of(uint64_t bits, int part) {
     return bits >> part * LANES_32 & ((1U << LANES_32) - 1);
 }
 
-ALWAYS_INLINE vu32 lanes_load(const uint32_t *from) {
-    vu32 v;
-    memcpy(&v, from, sizeof v);
-    return v;
-}
-
-ALWAYS_INLINE void lanes_store(uint32_t *to, vu32 v) {
-    memcpy(to, &v, sizeof v);
-}
-
 #if defined(SIMD_BUILD_AVX512)
 
 static const vu32 LANE = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
@@ -112,7 +102,7 @@ ALWAYS_INLINE vu32 lanes_spread(unsigned bits, vu32 v) {
 
 ALWAYS_INLINE void block_store(uint32_t *to, const struct block *block, int cells) {
     FOR_EACH_PART(part, cells)
-    lanes_store(to + part * LANES_32, block->parts[part]);
+    vu32_store(to + part * LANES_32, block->parts[part]);
 }
 
 /* Starts a block: the chosen cells get the labels from `first` on. */
@@ -126,14 +116,14 @@ ALWAYS_INLINE void block_number(struct block *block, uint64_t bits, uint32_t fir
 ALWAYS_INLINE void block_take(struct block *block, uint64_t bits, const uint32_t *from, int cells) {
     FOR_EACH_PART(part, cells)
     block->parts[part] =
-        lanes_select(part_of(bits, part), lanes_load(from + part * LANES_32), block->parts[part]);
+        lanes_select(part_of(bits, part), vu32_load(from + part * LANES_32), block->parts[part]);
 }
 
 /* Lists the labels of the chosen cells. */
 ALWAYS_INLINE uint32_t *block_pack(uint32_t *list, const struct block *block, uint64_t bits,
                                    int cells) {
     FOR_EACH_PART(part, cells) {
-        lanes_store(list, lanes_pack(part_of(bits, part), block->parts[part]));
+        vu32_store(list, lanes_pack(part_of(bits, part), block->parts[part]));
         list += __builtin_popcount(part_of(bits, part));
     }
     return list;
@@ -152,7 +142,7 @@ ALWAYS_INLINE uint32_t *block_list_cells(uint32_t *list, uint64_t bits, uint32_t
 ALWAYS_INLINE void block_spread(uint32_t *to, const uint32_t *list, uint64_t starts, int cells) {
     FOR_EACH_PART(part, cells) {
         unsigned bits = part_of(starts, part);
-        lanes_store(to + part * LANES_32, lanes_spread(bits, lanes_load(list + (bits & 1) - 1)));
+        vu32_store(to + part * LANES_32, lanes_spread(bits, vu32_load(list + (bits & 1) - 1)));
         list += __builtin_popcount(bits);
     }
 }
@@ -162,7 +152,7 @@ ALWAYS_INLINE uint64_t block_matches(const uint32_t *labels, uint32_t first, uin
     uint64_t differing = 0;
     FOR_EACH_PART(part, 64)
     differing |=
-        (uint64_t)lanes_differing(part_of(~0ULL, part), lanes_load(labels + part * LANES_32),
+        (uint64_t)lanes_differing(part_of(~0ULL, part), vu32_load(labels + part * LANES_32),
                                   first + step * (LANE + part * LANES_32))
         << part * LANES_32;
     return ~differing;
@@ -172,27 +162,16 @@ ALWAYS_INLINE uint64_t block_matches(const uint32_t *labels, uint32_t first, uin
 ALWAYS_INLINE uint32_t *block_meet(uint32_t *meeting, uint64_t bits, const uint32_t *first,
                                    const uint32_t *second, int cells) {
     FOR_EACH_PART(part, cells) {
-        vu32 a = lanes_load(first + part * LANES_32), b = lanes_load(second + part * LANES_32);
+        vu32 a = vu32_load(first + part * LANES_32), b = vu32_load(second + part * LANES_32);
         unsigned differing = lanes_differing(part_of(bits, part), a, b);
-        lanes_store(meeting, lanes_pack(differing, a));
-        lanes_store(meeting + HK_PARTNER, lanes_pack(differing, b));
+        vu32_store(meeting, lanes_pack(differing, a));
+        vu32_store(meeting + HK_PARTNER, lanes_pack(differing, b));
         meeting += __builtin_popcount(differing);
     }
     return meeting;
 }
 
 #else
-
-ALWAYS_INLINE uint64_t bits_of_flags(const uint8_t *flags) {
-    uint64_t word = 0;
-#pragma GCC unroll 8
-    for (int i = 0; i < 64; i += 8) {
-        uint64_t eight;
-        memcpy(&eight, flags + i, sizeof eight);
-        word |= (eight * 0x0102040810204080) >> 56 << i;
-    }
-    return word;
-}
 
 struct block {
     uint32_t labels[64];

@@ -5,18 +5,6 @@
 #include "numeric/vector.h"
 
 #include <math.h>
-#include <string.h>
-
-ALWAYS_INLINE uint64_t pack(const uint8_t *flags) {
-    uint64_t word = 0;
-#pragma GCC unroll 8
-    for (int i = 0; i < 64; i += 8) {
-        uint64_t eight;
-        memcpy(&eight, flags + i, sizeof eight);
-        word |= (eight * 0x0102040810204080) >> 56 << i;
-    }
-    return word;
-}
 
 #define MARK(type, bound_type, from, to)                                                           \
     for (size_t w = 0; w < words; w++) {                                                           \
@@ -26,7 +14,7 @@ ALWAYS_INLINE uint64_t pack(const uint8_t *flags) {
             bound_type value = (bound_type)((const type *)values)[64 * w + i];                     \
             flags[i] = (value >= first) & (value <= last);                                         \
         }                                                                                          \
-        bits[w] |= pack(flags);                                                                    \
+        bits[w] |= bits_of_flags(flags);                                                           \
     }
 
 /* The part of the range that a type of up to 32 bits can hold. */

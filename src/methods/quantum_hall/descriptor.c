@@ -142,7 +142,7 @@ static struct cost analysis_cost(const void *argument) {
     const double bin_seconds = 1e-6, tap_seconds = 60e-9, t_bin_seconds = 4e-6;
     const struct hall *hall = argument;
     /* A classical step also keeps the replicas of the step before. */
-    const double bin_bytes = 1500 + (hall->classical ? REPLICAS * sizeof(double) : 0);
+    const double bin_bytes = 1500 + (hall->classical ? (double)replicas_bytes(1) : 0);
     double families = 1 + (double)(hall->background_alpha.count * hall->background_width.count);
     double steps =
         (double)hall->steps + families * 2 * (double)(hall->shifts.count * hall->shift_steps);

@@ -61,18 +61,14 @@ void ensemble_moments(const struct ensemble *ensemble, bool of_g, int order,
     free(quantity.values);
 }
 
-/* Several bins at a time, since the rows lie so far apart that they drive each other out of the
- * caches. */
 static void report_density(struct result *result, size_t row, struct replicas mass, double width) {
     enum { AT_ONCE = 16 };
     struct estimate density[AT_ONCE] = {0};
     for (size_t first = 0; first < mass.width; first += AT_ONCE) {
         const size_t count = mass.width - first < AT_ONCE ? mass.width - first : AT_ONCE;
-        for (int replica = 0; replica < REPLICAS; replica++)
-            for (size_t i = 0; i < count; i++)
-                density[i].replica[replica] = replicas_row(mass, replica)[first + i] / width;
+        replicas_entries(mass, first, count, density);
         for (size_t i = 0; i < count; i++)
-            report(result, row * mass.width + first + i, density[i]);
+            report(result, row * mass.width + first + i, estimate_over(density[i], width));
     }
 }
 

@@ -364,7 +364,9 @@ def test_errors_below_the_threshold(tmp_path):
 def test_the_dimension_above_and_below_the_threshold(tmp_path):
     for lattice, dimension, animals in ("square", 2, 1.56), ("cubic", 3, 2.0):
         above = grow(tmp_path, lattice=lattice, p=0.75, samples=200, max_sites=2 ** 18)
-        assert above["fractal_dimension"][0] == pytest.approx(dimension, abs=0.02)
+        assert above["local_fractal_dimension"][0, -1] == pytest.approx(dimension, abs=0.02)
+        error = above["fractal_dimension_error"][0]
+        assert abs(above["fractal_dimension"][0] - dimension) < 2 * error < 0.1
         below = grow(tmp_path, lattice=lattice, enrichment=True, samples=300000, max_sites=128)
         assert_agrees(below, "fractal_dimension", animals, index=0, sigmas=3, most=0.1)
 

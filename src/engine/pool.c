@@ -10,8 +10,9 @@
 #include <string.h>
 #include <time.h>
 
-/* An idle thread gives back a larger workspace: another stage may be waiting for the memory. */
-static const double KEPT_BYTES = 16e6;
+/* An idle thread gives back a larger workspace: another stage may be waiting for the memory. It
+ * waits a moment first, as the last leases of a stage come only once it is idle. */
+static const double KEPT_BYTES = 16e6, KEPT_SECONDS = 0.03;
 
 /* The work on one piece of a lease. */
 struct part {
@@ -173,22 +174,33 @@ static void work_on(struct pool *pool, struct task *task, struct hand *hand) {
         pthread_cond_signal(&pool->news);
 }
 
+static void wait_until(struct pool *pool, pthread_cond_t *condition, double deadline) {
+    struct timespec until = {(time_t)deadline, (long)(1e9 * (deadline - floor(deadline)))};
+    pthread_cond_timedwait(condition, &pool->mutex, &until);
+}
+
 static void work(struct pool *pool) {
     struct hand hand = {0};
+    double kept_until = 0;
     place_bind_thread(&pool->places, omp_get_thread_num(), pool->threads);
     pthread_mutex_lock(&pool->mutex);
     while (!pool->closing) {
         struct task *task = choose_task(pool);
+        bool holds_much = hand.assignment && hand.assignment->stage->thread_bytes > KEPT_BYTES;
         if (task) {
             work_on(pool, task, &hand);
-        } else if (hand.assignment && hand.assignment->stage->thread_bytes > KEPT_BYTES) {
+            kept_until = clock_seconds() + KEPT_SECONDS;
+        } else if (holds_much && clock_seconds() >= kept_until) {
             pthread_mutex_unlock(&pool->mutex);
             hand_free(&hand);
             pthread_mutex_lock(&pool->mutex);
         } else {
             if (pool->idle++ == 0)
                 pthread_cond_signal(&pool->news);
-            pthread_cond_wait(&pool->work_added, &pool->mutex);
+            if (holds_much)
+                wait_until(pool, &pool->work_added, kept_until);
+            else
+                pthread_cond_wait(&pool->work_added, &pool->mutex);
             pool->idle--;
         }
     }
@@ -217,16 +229,11 @@ struct pool *pool_create(const struct team *team) {
     pthread_condattr_init(&steady);
     pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);
     pthread_cond_init(&pool->news, &steady);
-    pthread_cond_init(&pool->work_added, NULL);
+    pthread_cond_init(&pool->work_added, &steady);
     pthread_mutex_init(&pool->mutex, NULL);
     if (pthread_create(&pool->leader, NULL, lead, pool) != 0)
         fatal("cannot start a thread; raise the limit on processes or memory");
     return pool;
-}
-
-static void wait_until(struct pool *pool, double deadline) {
-    struct timespec until = {(time_t)deadline, (long)(1e9 * (deadline - floor(deadline)))};
-    pthread_cond_timedwait(&pool->news, &pool->mutex, &until);
 }
 
 static void task_destroy(struct task *task) {
@@ -244,7 +251,7 @@ bool pool_destroy(struct pool *pool) {
     pool->closing = true;
     pthread_cond_broadcast(&pool->work_added);
     while (!pool->closed && clock_seconds() < deadline)
-        wait_until(pool, deadline);
+        wait_until(pool, &pool->news, deadline);
     bool closed = pool->closed;
     pthread_mutex_unlock(&pool->mutex);
     if (!closed)
@@ -295,7 +302,7 @@ static struct task **first_over(struct pool *pool) {
 void pool_wait(struct pool *pool, double seconds) {
     pthread_mutex_lock(&pool->mutex);
     if (!*first_over(pool))
-        wait_until(pool, clock_seconds() + seconds);
+        wait_until(pool, &pool->news, clock_seconds() + seconds);
     pthread_mutex_unlock(&pool->mutex);
 }
 

@@ -10,14 +10,14 @@ struct replicas replicas_create(size_t width) {
 }
 
 struct replicas replicas_exact(const double *values, size_t width) {
-    struct replicas replicas = {width, memory_to_fill(REPLICAS * width * sizeof(double))};
+    struct replicas replicas = {width, memory_to_fill(replicas_bytes(width))};
     for (int replica = 0; replica < REPLICAS; replica++)
         memcpy(replicas_row(replicas, replica), values, width * sizeof *values);
     return replicas;
 }
 
 struct replicas replicas_copy(struct replicas original) {
-    size_t bytes = REPLICAS * original.width * sizeof(double);
+    size_t bytes = replicas_bytes(original.width);
     original.rows = memcpy(memory_to_fill(bytes), original.rows, bytes);
     return original;
 }

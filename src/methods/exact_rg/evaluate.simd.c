@@ -16,13 +16,11 @@ struct field {
 };
 
 ALWAYS_INLINE vu32 load(const struct lanes *lanes, int part) {
-    vu32 v;
-    memcpy(&v, lanes->lane + part * LANES_32, sizeof v);
-    return v;
+    return vu32_load(lanes->lane + part * LANES_32);
 }
 
 ALWAYS_INLINE void store(struct lanes *lanes, int part, vu32 v) {
-    memcpy(lanes->lane + part * LANES_32, &v, sizeof v);
+    vu32_store(lanes->lane + part * LANES_32, v);
 }
 
 /* From [0, 2 prime) to [0, prime). */

@@ -24,7 +24,7 @@ void ensemble_assign(struct ensemble **copy, const struct ensemble *original) {
         return;
     }
     const size_t row_bytes = original->mass.width * sizeof(double);
-    double *rows = memcpy(to->mass.rows, original->mass.rows, REPLICAS * row_bytes);
+    double *rows = memcpy(to->mass.rows, original->mass.rows, replicas_bytes(original->mass.width));
     double *distortion = memcpy(to->distortion, original->distortion, row_bytes);
     *to = *original;
     to->mass.rows = rows;

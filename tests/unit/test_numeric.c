@@ -81,6 +81,36 @@ TEST(packed_tallies_add_exactly) {
     assert_false(tally_add_packed(sum, CELLS, "\x80", 1));
 }
 
+/* The format of files, spelt out for a number that is not 0. */
+static void pack_slowly(tally_entry entry, struct buffer *out) {
+    for (tally_entry number = entry < 0 ? -2 * entry - 1 : 2 * entry; number; number /= 128)
+        buffer_append(out, &(unsigned char){(unsigned char)(number % 128 + 128 * (number > 127))},
+                      1);
+}
+
+TEST(numbers_of_every_length_pack_as_the_format_says) {
+    enum { BITS = 120, EACH = 4, CELLS = BITS * EACH };
+    static tally_entry entries[CELLS];
+    for (size_t bit = 0; bit < BITS; bit++) {
+        tally_entry power = (tally_entry)2 << bit, *four = entries + EACH * bit;
+        four[0] = power - 1, four[1] = power, four[2] = -power, four[3] = -power - 1;
+    }
+    for (size_t count = 1; count <= CELLS; count++) {
+        struct buffer packed = {0}, expected = {0};
+        tally_entry sum[CELLS] = {0};
+        for (size_t i = 0; i < count; i++)
+            pack_slowly(entries[i], &expected);
+        tally_pack(entries, count, &packed);
+        assert_int_equal(packed.size, expected.size);
+        assert_memory_equal(packed.data, expected.data, packed.size);
+        assert_true(tally_add_packed(sum, count, packed.data, packed.size));
+        assert_memory_equal(sum, entries, count * sizeof *sum);
+        assert_false(tally_add_packed(sum, count - 1, packed.data, packed.size));
+        buffer_free(&packed);
+        buffer_free(&expected);
+    }
+}
+
 TEST(ranges_behave_as_a_set) {
     enum { SIZE = 200 };
     struct random random = test_random("ranges");
@@ -115,6 +145,7 @@ int main(void) {
         cmocka_unit_test(lanes_equal_scalar_generators),
         cmocka_unit_test(elementary_functions_match_libm),
         cmocka_unit_test(packed_tallies_add_exactly),
+        cmocka_unit_test(numbers_of_every_length_pack_as_the_format_says),
         cmocka_unit_test(ranges_behave_as_a_set),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -216,12 +216,13 @@ bool crew_serve(struct crew *crew, double now) {
     bool busy = false;
     for (struct reply reply; pool_take(crew->pool, &reply, &crew->tallies); busy = true)
         settle(crew, 0, &reply, crew->tallies);
-    /* Everyone gets something to do before anyone gets a spare. */
+    /* Everyone gets something to do before anyone gets a spare. The rank's own threads come last:
+     * once woken, they may take the core from this one while the others still wait. */
     for (int ahead = 0; ahead <= 1; ahead++)
         for (bool more = true; more; busy |= more) {
             more = false;
-            for (size_t holder = 0; holder < crew->schedule.count; holder++)
-                more |= give_lease(crew, holder, ahead, now);
+            for (size_t next = 1; next <= crew->schedule.count; next++)
+                more |= give_lease(crew, next % crew->schedule.count, ahead, now);
         }
     return busy;
 }

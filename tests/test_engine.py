@@ -63,6 +63,26 @@ def test_short_runs_advance_stages_with_large_workspaces(tmp_path):
     pytest.fail("no run has finished a chunk")
 
 
+def test_a_large_workspace_lasts_to_the_end_of_its_stage(tmp_path):
+    """A busy machine may delay a lease for longer than a thread waits, so one of five must do."""
+    config = sleepers(tmp_path, chunks=4, seconds=0.02, megabytes=20, tells_workspaces=True)
+    assert any(percrg("run", config, "--threads", 1, "--fresh", program=SLEEP,
+                      cwd=tmp_path).stdout.count("a new workspace") == 1 for _ in range(5))
+
+
+def test_an_idle_thread_gives_back_a_large_workspace(tmp_path):
+    keys = {"method": "sleep", "chunks": 1}
+    config = write_config(tmp_path / "job.cfg", large={**keys, "megabytes": 100},
+                          endless={**keys, "seconds": 1000})
+    process = start("run", config, "--threads", 2, program=SLEEP, cwd=tmp_path)
+    try:
+        wait_for(lambda: memory_of(process.pid, "VmHWM") - memory_of(process.pid) > 80e6)
+    finally:
+        process.terminate()
+        ending(process)
+    assert process.returncode == 75
+
+
 @pytest.mark.parametrize("limit, expected", [(None, 4), (1500e6, 2)])
 def test_stages_run_side_by_side_within_the_stated_memory(limit, expected, tmp_path):
     """Four stages of one endless chunk each: the workspaces in memory show how many run."""

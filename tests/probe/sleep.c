@@ -5,13 +5,14 @@
 #include "methods/registry.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 struct sleep_setup {
     struct keys keys;
     uint64_t chains, steps, chunks, entries;
     double seconds, megabytes;
-    bool fails_on_workers;
+    bool fails_on_workers, tells_workspaces;
 };
 
 #define SETUP struct sleep_setup
@@ -23,6 +24,7 @@ static const struct key KEYS[] = {
     {KEY(seconds), "0.01", 0, 1e4, 0, "The length of a chunk."},
     {KEY(megabytes), "0", 0, 1e6, 0, "The size of a workspace."},
     {KEY(fails_on_workers), "false", 0, 0, 0, "Whether every rank but the first fails."},
+    {KEY(tells_workspaces), "false", 0, 0, 0, "Whether each new workspace is printed."},
     {0},
 };
 
@@ -49,6 +51,8 @@ static void *create(const struct stage *stage, const struct buffer *input) {
     const char *rank = getenv("PMIX_RANK");
     if (setup->fails_on_workers && rank && *rank != '0')
         fatal("this worker fails, as it was asked to");
+    if (setup->tells_workspaces)
+        puts("a new workspace");
     struct workspace *workspace =
         memory_aligned(1, sizeof *workspace + (size_t)stage->thread_bytes);
     workspace->setup = setup;

@@ -83,6 +83,15 @@ def test_an_idle_thread_gives_back_a_large_workspace(tmp_path):
     assert process.returncode == 75
 
 
+def test_a_finished_stage_makes_room_for_the_next_at_once(tmp_path):
+    """The limit holds one workspace, and not two."""
+    config = sleepers(tmp_path, chains=4, chunks=1, seconds=0.05, megabytes=300)
+    percrg("run", config, "--threads", 4, program=SLEEP, cwd=tmp_path,
+           env={"MALLOC_ARENA_MAX": "1"},
+           preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (655_000_000,) * 2))
+    assert last_outcome(tmp_path / "job.h5") == "finished"
+
+
 @pytest.mark.parametrize("limit, expected", [(None, 4), (1500e6, 2)])
 def test_stages_run_side_by_side_within_the_stated_memory(limit, expected, tmp_path):
     """Four stages of one endless chunk each: the workspaces in memory show how many run."""
@@ -134,6 +143,12 @@ def test_a_stop_by_term_fails_if_a_rank_is_gone(tmp_path):
     os.kill(ranks[0], signal.SIGTERM)
     assert "rank 2 has died" in ending(process)
     assert process.returncode == 1 and last_outcome(tmp_path / "job.h5") == "failed"
+
+
+def test_the_master_tells_of_its_save_when_a_worker_is_killed(tmp_path):
+    process = started(sleepers(tmp_path, chunks=1e9), ranks=3, program=SLEEP, cwd=tmp_path)
+    os.kill(rank_ids(process)[2], signal.SIGKILL)
+    assert "saved after TERM" in ending(process) and process.returncode not in (0, 75)
 
 
 def cpus_of_threads(pid):

@@ -54,10 +54,7 @@ static bool may_go_on(struct master *master) {
                   "from the checkpoint",
                   master->roll.lost_rank, duration_format(master->roll.silence_limit).text);
     else if (number)
-        error_set(master->error, STATUS_STOPPED, "stopped by signal %s%s", signal_name(number),
-                  number == SIGTERM && master->team->size > 1
-                      ? " (which a launcher also sends when a rank has died)"
-                      : "");
+        error_set(master->error, STATUS_STOPPED, "stopped by signal %s", signal_name(number));
     else if (clock_seconds() >= master->deadline)
         error_set(master->error, STATUS_STOPPED, "stopped %s",
                   master->deadline < master->began + master->options->max_seconds
@@ -256,8 +253,13 @@ static void dismiss(struct master *master) {
     /* All is saved, so a stop need not wait long for a worker that hangs. */
     if (master->status != STATUS_FINISHED)
         master->roll.silence_limit = PATIENCE_AT_STOP;
+    bool is_terminated = master->status == STATUS_STOPPED && master->signal == SIGTERM;
+    /* The launcher's KILL may come before the workers have answered. */
+    if (is_terminated && master->team->size > 1)
+        fputs("percrg: saved after TERM, which a launcher also sends when a rank has died\n",
+              stderr);
     roll_dismiss(&master->roll);
-    if (master->status != STATUS_STOPPED || master->signal != SIGTERM || !master->roll.lost_rank)
+    if (!is_terminated || !master->roll.lost_rank)
         return;
     error_set(master->error, STATUS_FAILED,
               "rank %d has died, and the launcher has ended the job; mend the cause, and run the "
@@ -274,7 +276,7 @@ enum status engine_run(struct team *team, const struct job *job, struct record *
                             .run = &record->runs[record->run_count - 1],
                             .options = options,
                             .error = error};
-    struct pool *pool = pool_create(team);
+    struct pool *pool = pool_create(team, job);
     crew_create(&master.crew, team, pool);
     roll_create(&master.roll, team->size);
     agenda_create(&master.agenda, job, record, team, &master.crew);

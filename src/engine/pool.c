@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "job/costs.h"
 #include "places.h"
 
 #include <math.h>
@@ -10,8 +11,8 @@
 #include <string.h>
 #include <time.h>
 
-/* An idle thread gives back a larger workspace: another stage may be waiting for the memory. It
- * waits a moment first, as the last leases of a stage come only once it is idle. */
+/* An idle thread gives back a larger workspace: another stage may be waiting for the memory. If
+ * none is, it waits a moment first, as the last leases of a stage come only once it is idle. */
 static const double KEPT_BYTES = 16e6, KEPT_SECONDS = 0.03;
 
 /* The work on one piece of a lease. */
@@ -40,6 +41,7 @@ struct pool {
     pthread_cond_t work_added, news;
     int threads, idle;
     struct place_share places;
+    double kept_seconds;
     bool closing, closed;
     struct task *tasks;
 };
@@ -189,7 +191,7 @@ static void work(struct pool *pool) {
         bool holds_much = hand.assignment && hand.assignment->stage->thread_bytes > KEPT_BYTES;
         if (task) {
             work_on(pool, task, &hand);
-            kept_until = clock_seconds() + KEPT_SECONDS;
+            kept_until = clock_seconds() + pool->kept_seconds;
         } else if (holds_much && clock_seconds() >= kept_until) {
             pthread_mutex_unlock(&pool->mutex);
             hand_free(&hand);
@@ -221,10 +223,12 @@ static void *lead(void *argument) {
     return NULL;
 }
 
-struct pool *pool_create(const struct team *team) {
+struct pool *pool_create(const struct team *team, const struct job *job) {
     struct pool *pool = memory_zeroed(1, sizeof *pool);
     pool->threads = team->threads;
     pool->places = team->places;
+    bool memory_is_short = isfinite(job_room(job, team->threads, team->node_threads));
+    pool->kept_seconds = memory_is_short ? 0 : KEPT_SECONDS;
     pthread_condattr_t steady;
     pthread_condattr_init(&steady);
     pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);

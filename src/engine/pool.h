@@ -7,7 +7,7 @@
 
 struct pool;
 
-struct pool *pool_create(const struct team *team);
+struct pool *pool_create(const struct team *team, const struct job *job);
 /* Waits for the threads, but briefly: false if one is still in a chunk, and the pool stays. */
 bool pool_destroy(struct pool *pool);
 

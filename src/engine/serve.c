@@ -51,7 +51,7 @@ static int say_last_words(const struct worker *worker) {
 }
 
 void team_serve(struct team *team, const struct job *job) {
-    struct pool *pool = pool_create(team);
+    struct pool *pool = pool_create(team, job);
     struct worker worker;
     worker_create(&worker, team, job, pool);
     work_until_dismissed(&worker);

@@ -238,7 +238,7 @@ static const struct run_column {
     {TEXT(simd), "The master's vector path"},
     {TEXT(version), "The program's version"},
     {TEXT(revision), "The commit from which it was built"},
-    {TEXT(outcome), "finished or stopped; running if it goes on, or was killed"},
+    {TEXT(outcome), "finished, stopped or failed; running if it goes on, or was killed"},
     {NUMBER(ranks), "MPI ranks"},
     {NUMBER(threads), "Threads of all ranks together"},
     {NUMBER(seconds), "Wall time up to the last checkpoint"},

@@ -68,14 +68,14 @@ static inline const unsigned char *get_number(const unsigned char *from, const u
 /* The count that begins at `from`, and its bytes; none if another kind of number begins there. */
 static inline int get_count(const unsigned char *from, uint32_t *count) {
     uint32_t number = 0;
-    if (!*from || *from & 1)
+    if (*from & 1)
         return 0;
 #pragma GCC unroll 4
     for (int i = 0; i < COUNT_BYTES; i++) {
         number |= (uint32_t)(from[i] & 0x7F) << 7 * i;
         if (from[i] < 0x80) {
             *count = number >> 1;
-            return i + 1;
+            return number ? i + 1 : 0;
         }
     }
     return 0;

@@ -26,6 +26,9 @@ struct scaling_point {
 struct scaling_omega {
     double low, high; /* the range of omega; the ends may be equal */
     double further;   /* the natural size of b, and a third of that of c; 0 for neither */
+    /* The natural size of a term in size^-low beside the leading one, or 0. It is too weak to be
+     * fitted, so only the error allows for it. */
+    double hidden;
 };
 
 struct fit scaling_fit(const struct scaling_point *points, size_t count, size_t terms,

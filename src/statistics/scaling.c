@@ -12,7 +12,7 @@ static const double PRICE_OF_A_SIZE = 3, NARROW_RANGE = 2;
 struct problem {
     const struct scaling_point *points; /* the usable ones, rising, each with its sigma */
     size_t count, terms;
-    double further;
+    struct scaling_omega omega;
 };
 
 /* One fit: one omega and one smallest size. */
@@ -29,8 +29,13 @@ static void fill_row(const struct problem *problem, size_t i, double omega, doub
     for (size_t k = 0; k < problem->terms; k++)
         *row++ = point->basis[k];
     row[0] = point->amplitude * portable_pow(point->size, -omega);
-    row[1] = row[0] * problem->further / point->size;
+    row[1] = row[0] * problem->omega.further / point->size;
     row[2] = row[1] * 3 / point->size;
+}
+
+static double hidden_term(const struct problem *problem, const struct scaling_point *point) {
+    return problem->omega.hidden * point->amplitude *
+           portable_pow(point->size, -problem->omega.low);
 }
 
 /* Each prior is one more equation, amplitude = 0 +- 1. The solution is linear in the right-hand
@@ -52,13 +57,18 @@ static bool fit_variant(const struct problem *problem, struct variant *variant) 
     bool fitted =
         least_squares_linear(data, design, columns, variant->solution, &variant->chi_square);
     const struct estimate prior = {.systematic = 1};
+    double hidden_shift[SCALING_MOST_TERMS] = {0};
     for (size_t i = 0; fitted && i < rows; i++) {
         for (size_t j = 0; j < rows; j++)
             y[j] = i == j;
         fitted = least_squares_linear(data, design, columns, response, NULL);
         for (size_t k = 0; k < terms; k++)
             estimate_add(&variant->coefficient[k], response[k], i < count ? &points[i].y : &prior);
+        for (size_t k = 0; k < terms && i < count; k++)
+            hidden_shift[k] += response[k] * hidden_term(problem, &points[i]);
     }
+    for (size_t k = 0; k < terms; k++)
+        variant->coefficient[k] = estimate_widen(variant->coefficient[k], hidden_shift[k]);
     free(design);
     variant->freedom = (long)(rows - columns);
     variant->penalty = variant->chi_square / 2 + PRICE_OF_A_SIZE * (double)variant->first;
@@ -75,8 +85,8 @@ static int by_penalty(const void *first, const void *second) {
 
 /* The heaviest comes first. A fit without degrees of freedom proves nothing, so it is made only if
  * there is no other. */
-static size_t fit_variants(const struct problem *problem, struct scaling_omega omega,
-                           struct variant *variants) {
+static size_t fit_variants(const struct problem *problem, struct variant *variants) {
+    struct scaling_omega omega = problem->omega;
     size_t made = 0;
     int omegas = omega.high > omega.low ? OMEGAS : 1;
     for (size_t first = 0; problem->count - first > problem->terms + (first > 0); first++)
@@ -145,7 +155,7 @@ static int by_size(const void *first, const void *second) {
 struct fit scaling_fit(const struct scaling_point *points, size_t count, size_t terms,
                        struct scaling_omega omega) {
     struct scaling_point *usable = memory_zeroed(count, sizeof *usable);
-    struct problem problem = {usable, 0, terms, omega.further};
+    struct problem problem = {usable, 0, terms, omega};
     for (size_t i = 0; i < count; i++) {
         double noise = estimate_noise(points[i].y);
         usable[problem.count] = points[i];
@@ -155,7 +165,7 @@ struct fit scaling_fit(const struct scaling_point *points, size_t count, size_t 
     }
     qsort(usable, problem.count, sizeof *usable, by_size);
     struct variant *variants = memory_zeroed(problem.count * OMEGAS, sizeof *variants);
-    size_t made = fit_variants(&problem, omega, variants);
+    size_t made = fit_variants(&problem, variants);
     struct fit fit = fit_failed();
     if (made) {
         fit.fitted = true;

@@ -69,6 +69,22 @@ TEST(a_correction_that_all_sizes_share_enters_the_error) {
     assert_non_null(scaling_limit(points, 3, OMEGA).doubt);
 }
 
+TEST(a_hidden_correction_widens_the_error_and_leaves_the_value) {
+    struct scaling_point points[SIZES];
+    for (int i = 0; i < SIZES; i++) {
+        double size = 4 << i;
+        points[i] =
+            (struct scaling_point){size, made_up(1 - pow(size, -1.5) + 0.01 / size, 1e-5, 1 + i)};
+    }
+    struct estimate blind =
+        scaling_limit(points, SIZES, (struct scaling_omega){1, 2, 0.3}).coefficient[0];
+    struct estimate wary =
+        scaling_limit(points, SIZES, (struct scaling_omega){1, 2, 0.3, 0.01}).coefficient[0];
+    assert_true(wary.value == blind.value && fabs(blind.value - 1) > 2 * estimate_error(blind));
+    assert_near(wary.value, 1, 1.5 * estimate_error(wary));
+    assert_true(estimate_error(wary) < 1e-4);
+}
+
 TEST(too_few_points_give_no_fit) {
     struct scaling_point points[SIZES];
     make_points(points, 1.5, 1e-3, 1);
@@ -86,6 +102,7 @@ int main(void) {
         cmocka_unit_test(a_stray_small_size_is_left_out),
         cmocka_unit_test(a_wrong_form_has_a_low_quality),
         cmocka_unit_test(a_correction_that_all_sizes_share_enters_the_error),
+        cmocka_unit_test(a_hidden_correction_widens_the_error_and_leaves_the_value),
         cmocka_unit_test(too_few_points_give_no_fit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -11,9 +11,10 @@ enum exponent { DIMENSION, SHORTEST_PATH, TAU, SIGMA };
 
 /* Corrections fall as length^-omega. The lattice's own is omega = 1, and one step more or less
  * gives omega = d_min; the ranges bracket these and the irrelevant fields of percolation. Radii and
- * steps have large further corrections, since they count whole sites and shells. */
+ * steps have large further corrections, since they count whole sites and shells. For tau they are
+ * small, so that with many samples a weak, slow correction beside the leading one matters. */
 static const struct scaling_omega CORRECTIONS[] = {
-    {0.8, 1.8, 25}, {0.6, 1.3, 10}, {0.8, 2.0, 0.3}, {0.7, 1.6, 0.3}};
+    {0.8, 1.8, 25}, {0.6, 1.3, 10}, {0.8, 2.0, 0.3, 0.012}, {0.7, 1.6, 0.3}};
 /* Animals are thinner, so that whole sites matter less. */
 static const struct scaling_omega ANIMALS = {0.6, 1.3, 2};
 /* In six dimensions the powers carry logarithms that field theory gives, and a slope falls short of
@@ -27,6 +28,9 @@ static const struct scaling_omega COMPACT = {1.2, 1.6};
 enum { COMPACT_SLOPES = 5 };
 /* Of the dimension: how near a compact body's last slope must be to it, and to the one before. */
 static const double SETTLED = 0.006;
+/* Precise slopes fix the corrections better than their form is known, so this share of the way from
+ * the last slope to the limit stays in doubt. */
+static const double FORM_DOUBT = 0.2;
 static const double EXACT = 1e-9, SIGNIFICANT = 3.5, CROSSOVER_POWER = 0.45, MEAN_FIELD_TAU = 2.5;
 
 #define LENGTH "mass^(2 / (d + 2))"
@@ -145,6 +149,10 @@ static struct fit fit_limit(const struct leath_point *point, enum exponent expon
     struct slopes pure = without_logarithms(point, exponent, *slopes, 0);
     struct fit fit = scaling_fit_with_drift(
         pure.at, pure.count, 1, point->setup->enrichment ? ANIMALS : CORRECTIONS[exponent]);
+    if (fit.fitted && !point->setup->enrichment) {
+        double extrapolated = fit.coefficient[0].value - fit.points[fit.point_count - 1].curve;
+        fit.coefficient[0] = estimate_widen(fit.coefficient[0], FORM_DOUBT * extrapolated);
+    }
     if (has_logarithms(point->setup)) {
         pure = without_logarithms(point, exponent, *slopes, OTHER_LN_M);
         double other =

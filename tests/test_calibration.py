@@ -5,11 +5,20 @@ import pytest
 
 from calibration.grid import pooled_cases
 from calibration.lattices import LATTICES
-from calibration.runs import read, run_grid, run_pooled
+from calibration.runs import Outcome, read, run_grid, run_pooled
 from calibration.verdict import LEAST_JUDGED, Summary, by_estimator, table
 
 NAMES = ("triangular_sheared", "honeycomb_1x2", "fcc_stretched")
 CASES = ("least", "few", "wide", "middle", "pc_few", "p80_300", "p110_300", "p125_10")
+
+
+@pytest.mark.parametrize("deviations, faults", [
+    ([0.8, -0.8] * 10, []), ([0.4, -0.4] * 10, ["errors too large"]),
+    ([2, -2] * 10, ["errors too small"]), ([0.8] * 20, ["biased"]),
+    ([0.8, -0.8] * 10 + [3.5], ["outliers"])])
+def test_the_verdict_names_each_fault(deviations, faults):
+    outcomes = [Outcome("estimator", "lattice", "case", False, False, one) for one in deviations]
+    assert Summary.of(outcomes).faults() == faults
 
 
 @pytest.mark.slow

@@ -3,7 +3,8 @@
  * A curve with m powers is laid through the last m + 1 points. Its error is the largest of: how far
  * the limit would still move if it kept drifting as it did with the last point, or as with the one
  * before; how far it moves with the rival powers; and the rounding. The m with the least error is
- * taken. */
+ * taken. That error is small by chance where the drift turns, so it counts as at least half of the
+ * median error of all m. */
 #pragma once
 
 #include "statistics/fit.h"

@@ -1,5 +1,6 @@
 #include "statistics/limit.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <math.h>
 
 /* By multiplication, since libm's last bit depends on the processor. */
@@ -64,15 +65,21 @@ struct fit limit_fit(const struct limit_point *points, size_t count, const struc
     if (count < LIMIT_FEWEST_POINTS)
         return fit;
     const struct limit_point *last = &points[count - 1];
+    double errors[LIMIT_MOST_POWERS + 1];
+    size_t curves = 0;
     int best = 0;
-    for (int m = 1; m <= LIMIT_MOST_POWERS && (size_t)m + LIMIT_FEWEST_POINTS <= count; m++)
-        if (error_with(last, m, law) < error_with(last, best, law))
+    for (int m = 0; m <= LIMIT_MOST_POWERS && (size_t)m + LIMIT_FEWEST_POINTS <= count; m++) {
+        errors[curves++] = error_with(last, m, law);
+        if (errors[m] < errors[best])
             best = m;
+    }
+    gsl_sort(errors, 1, curves);
+    double error = fmax(errors[0], errors[(curves - 1) / 2] / 2);
     struct curve curve = through(last, best, law->powers);
     fit.fitted = true;
     fit.terms = 1 + (size_t)best;
     fit.chi_square = 0;
-    fit.coefficient[0] = estimate_widen(estimate_exact(curve.limit), error_with(last, best, law));
+    fit.coefficient[0] = estimate_widen(estimate_exact(curve.limit), error);
     for (int k = 0; k < best; k++)
         fit.coefficient[1 + k] = estimate_widen(
             estimate_exact(curve.terms[k] * raised(last->size, law->powers[k])), NAN);

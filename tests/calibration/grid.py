@@ -1,6 +1,8 @@
 """The studies of the calibration, and the truths of their results."""
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from .random_cells import LARGEST_SIZES, random_cell
 
 # Per dimension: nu, beta, D, tau, d_min; each with the error of the published value.
 EXPONENTS = {
@@ -13,7 +15,7 @@ ANIMAL_DIMENSION = {2: (1.56, 0.005), 3: (2, 0)}
 # From config/critical-polynomial.cfg, where that is more precise than the published value.
 COMPUTED_SITE_THRESHOLDS = {
     "dice": (0.58504625274, 2e-10), "3.3.3.3.6": (0.579499073, 9e-9),
-    "3.3.4.3.4": (0.550809382, 1e-9), "3.3.3.4.4": (0.550212189, 3e-9),
+    "3.3.4.3.4": (0.550809382, 6e-9), "3.3.3.4.4": (0.550212189, 3e-9),
     "4.6.12": (0.74780242, 4e-8), "4.8.8": (0.729722631, 7e-9), "3.4.6.4": (0.621812564, 6e-9),
 }
 
@@ -28,6 +30,7 @@ class Case:
     default: bool = False  # the method's default sizes and samples
     needs_note: bool = False  # its errors are known to be untrue; give it a group of its own
     merged: int = 1  # runs with different seeds, which `percrg merge` pools
+    long_run: dict = field(default_factory=lambda: {"samples": 40000})  # its keys that differ
 
 
 def newman_ziff(lattice):
@@ -74,6 +77,8 @@ def leath(lattice):
                                        ("middle", 2048, 10000, 6)):
         yield Case(name, {**plain, "max_sites": most, "samples": samples * (d - 1)}, truths, seeds)
     yield Case("default", {"p": pc}, truths, 2 if d == 2 else 4, default=True)
+    yield Case("many", {**plain, "max_sites": 1024, "samples": 1e6 * (d - 1), "score_samples": 0},
+               {name: truths[name] for name in list(truths)[2:]}, 2)
     if d > 3:
         return
     for name, above, most in (("near", 1.045, 16384), ("far", 1.3, 16384), ("small", 1.15, 1024)):
@@ -171,6 +176,17 @@ def critical_polynomial_cases():
             yield Case(f"{index}_{last}", {
                 "method": "critical-polynomial", "lattice": lattice, "model": model,
                 "size": list(range(1, last + 1))}, {"pc": (pc, 1e-10)}, 1)
+
+
+def random_cell_cases(model):
+    """The limit from two or more sizes more stands in for the truth."""
+    for seed, largest in LARGEST_SIZES.items():
+        if model != ("site", "bond")[seed % 2]:
+            continue
+        keys = {"method": "critical-polynomial", "lattice": random_cell(seed), "model": model}
+        for last in range(5, largest - 1):
+            yield Case(f"cell{seed}_{last}", {**keys, "size": list(range(1, last + 1))},
+                       {"pc": None}, 1, long_run={"size": list(range(1, largest + 1))})
 
 
 def computed_threshold_cases():

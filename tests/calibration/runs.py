@@ -8,9 +8,7 @@ import numpy as np
 from harness import percrg, write_config
 
 from .grid import (cases_on, computed_threshold_cases, critical_polynomial_cases, exact_cases,
-                   network_cases, pooled_cases, quantum_hall_cases)
-
-LONG_RUN_SAMPLES = 40000
+                   network_cases, pooled_cases, quantum_hall_cases, random_cell_cases)
 
 
 @dataclass
@@ -48,7 +46,7 @@ def run_cases(path, prefix, cases):
 def run_seed(path, prefix, cases, seed):
     studies = {f"{prefix}_{case.name}_{copy}": {**case.keys, "datasets": list(case.truths)}
                for case in cases for copy in range(case.seeds)}
-    studies.update({long_run_of(prefix, case): {**case.keys, "samples": LONG_RUN_SAMPLES}
+    studies.update({long_run_of(prefix, case): {**case.keys, **case.long_run}
                     for case in cases if None in case.truths.values()})
     if path.exists():
         # Another choice of datasets has every study analysed again.
@@ -87,6 +85,10 @@ def run_grid(folder, lattices, wanted=lambda case: True):
     plan = [(lattice.name, lattice.held_out, list(cases_on(lattice))) for lattice in lattices]
     plan.append(("network", False, list(network_cases())))
     plan += [("named", False, [*critical_polynomial_cases(), *computed_threshold_cases()])]
+    if any(lattice.held_out for lattice in lattices):
+        # One job could not hold so many studies.
+        plan += [(f"random_{model}", True, list(random_cell_cases(model)))
+                 for model in ("site", "bond")]
     outcomes = []
     for prefix, held_out, cases in plan + [("exact", False, list(exact_cases())),
                                            ("bridge", False, list(quantum_hall_cases()))]:

@@ -6,9 +6,6 @@ import numpy as np
 from scipy import stats
 
 LEAST_JUDGED = 10
-# Its errors are all extrapolation. They are meant as bounds, and may be cautious.
-BOUNDING = "critical-polynomial"
-
 # These have so few runs that two outliers, which chance often gives, would be 1% of them.
 SMALL_GROUPS = (", merged", ", to a target")
 
@@ -18,7 +15,6 @@ class Summary:
     runs: int
     deviations: np.ndarray  # of the estimates without a note
     needs_note: bool = False
-    are_bounds: bool = False
     is_small: bool = False
 
     @classmethod
@@ -26,7 +22,6 @@ class Summary:
         deviations = np.array([outcome.deviation for outcome in outcomes])
         return cls(len(deviations), deviations[~np.isnan(deviations)],
                    any(outcome.needs_note for outcome in outcomes),
-                   all(outcome.estimator.startswith(BOUNDING) for outcome in outcomes),
                    all(outcome.estimator.endswith(SMALL_GROUPS) for outcome in outcomes))
 
     @property
@@ -52,7 +47,7 @@ class Summary:
         most = (stats.binom.ppf(0.99, count, 0.01) if allow_for_chance or self.is_small
                 else (count - 1) // 100)
         return [fault for fault, found in (
-            ("errors too large", self.rms < 0.6 * (1 - chance) and not self.are_bounds),
+            ("errors too large", self.rms < 0.6 * (1 - chance)),
             ("errors too small", self.rms > 1.2 * (1 + chance)),
             ("biased", abs(self.mean) > 0.5 + chance), ("outliers", self.outliers > most)) if found]
 

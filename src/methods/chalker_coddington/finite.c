@@ -133,9 +133,9 @@ static double count_samples(UNUSED const struct stage *stage, const tally_entry 
 static const struct kernel NETWORKS = {run, create, destroy, .count_samples = count_samples};
 
 static double network_seconds(const struct cc_setup *setup, double size) {
-    double per_area = setup->geometry == CYLINDER    ? 30e-9 + size * 10e-9
-                      : is_planned(setup, (int)size) ? size * 4e-9
-                                                     : 50e-9 + size * 4e-9;
+    double per_area = setup->geometry == CYLINDER    ? 15e-9 + size * 5e-9
+                      : is_planned(setup, (int)size) ? size * 2e-9
+                                                     : 20e-9 + size * 2e-9;
     return 40e-9 + size * size * per_area;
 }
 

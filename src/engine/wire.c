@@ -7,6 +7,10 @@
 #include <mpi.h>
 #include <unistd.h>
 
+/* Bytes. A message in one piece arrives without further looks at the wire. A short reply needs a
+ * few, but can wait for them, as its sender has other leases in hand. */
+enum { ONE_PIECE = 2 << 10, SHORT_REPLY = 256 << 10 };
+
 struct transfer {
     MPI_Request request;
     struct message message;
@@ -29,6 +33,7 @@ void wire_send(int to, enum tag tag, const void *head, size_t head_size,
                const struct buffer *tail) {
     struct transfer *transfer = memory_zeroed(1, sizeof *transfer);
     struct buffer *body = &transfer->message.body;
+    transfer->message.tag = tag;
     buffer_append(body, head, head_size);
     if (tail)
         buffer_append(body, tail->data, tail->size);
@@ -111,8 +116,15 @@ double wire_silence_limit(void) {
     return text && duration_parse(text, &seconds) ? seconds : 60;
 }
 
+static bool has_urgent(const struct transfer *list) {
+    for (; list; list = list->later)
+        if (list->message.body.size > (list->message.tag == TAG_REPLY ? SHORT_REPLY : ONE_PIECE))
+            return true;
+    return false;
+}
+
 bool wire_busy(void) {
-    return receiving || sending;
+    return has_urgent(receiving) || has_urgent(sending);
 }
 
 void wire_abort(void) {

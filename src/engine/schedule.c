@@ -13,9 +13,10 @@ static const double RESERVE = 20e-3;
 static const double GRACE = 20e-3;
 /* Turning to another stage takes a new workspace, and the lease lasts long enough to repay that. */
 static const double LEASE_PER_SETUP = 30, LONGEST_FOR_SETUP = 10;
-/* Asking many holders in turn takes long, so the last stretch of the work is shared out at once.
+/* Asking many holders in turn takes long, so the last stretch of the work is divided by shares.
  * Its leases halve down to the last, so that few tallies are left to add at the end. */
-static const double LAST_STRETCH_PER_HOLDER = 1.5e-3, LAST_LEASE = 3e-3;
+static const double LAST_STRETCH_PER_HOLDER = 1.5e-3;
+static const double LAST_LEASE = 3e-3, LAST_LEASE_PER_HOLDER = 150e-6;
 enum { MOST_LEASES_PER_THREAD = 32, MOST_ENTRIES_PER_LEASE = 1 << 20 };
 
 /* A lease that is out, with one holder or more. */
@@ -256,7 +257,8 @@ static struct loan *new_loan(struct schedule *schedule, const struct holder *hol
     double repaying = fmin(LEASE_PER_SETUP * setup, fmin(LONGEST_FOR_SETUP, schedule->time_limit));
     if (schedule_sources(schedule) > 1)
         longest = fmax(longest, repaying);
-    double wanted = isnan(share) ? half : fmax(share / 2, fmin(share, LAST_LEASE));
+    double last = fmax(LAST_LEASE, LAST_LEASE_PER_HOLDER * (double)schedule->count);
+    double wanted = isnan(share) ? half : fmax(share / 2, fmin(share, last));
     double seconds = fmin(wanted, fmax(longest, shortest));
     double rounds = fmax(round(seconds / chunk_seconds(source, holder)), 1);
     if (!holder->has_answered)

@@ -104,12 +104,12 @@ TEST(a_resumed_run_begins_with_an_empty_group) {
     assert_int_equal(simulate(&team).least_groups, 2);
 }
 
-/* Steps of 1e11 samples of the main job, with the costs of docs/benchmarks.md. */
+/* Steps of 1e11 samples of the main job, with about the costs of docs/benchmarks.md. */
 TEST(many_ranks_stay_efficient) {
-    struct simulation team = one_stage(1024, 190735, 1.1e-3);
+    struct simulation team = one_stage(1024, 190735, 1.05e-3);
     team.stages = 2;
     team.chained = true;
-    team.input_seconds = team.tally_seconds = 60e-6;
+    team.input_seconds = team.tally_seconds = 77e-6;
     team.turn_seconds = 0.9e-3;
     assert_true(simulate(&team).efficiency > 0.9);
     team.ranks = 320;

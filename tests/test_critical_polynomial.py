@@ -146,7 +146,8 @@ def test_gaps_in_the_sizes_have_a_note(tmp_path):
 
 
 @pytest.mark.parametrize("seed, largest, pc, error, most", [
-    (2000, 9, 0.564635357, 1e-7, 1e-6), (2040, 7, 0.68570969, 3e-7, 1e-5)])
+    (2000, 9, 0.564635357, 1e-7, 1e-6), (2040, 7, 0.68570969, 3e-7, 1e-5),
+    (3084, 7, 0.513176825, 2e-8, 1e-5)])
 def test_the_error_holds_where_the_drift_turns(tmp_path, seed, largest, pc, error, most):
     """The references are the limits from three or four sizes more."""
     study = run_study(tmp_path, method=METHOD, lattice=random_cell(seed), model="site",

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from harness import assert_same_bits, percrg, refusal, run_study, write_config
+from harness import (ROOT, assert_same_bits, percrg, read_study, refusal, run_study,
+                     write_config)
 from statistics_checks import assert_agrees, assert_errors_match_scatter
 
 SQUARE_PC = 0.59274605
@@ -378,3 +379,13 @@ def test_what_cannot_be_measured_is_not_reported(tmp_path):
     compact = run_study(tmp_path, method="leath", p=0.75, max_sites=4096, samples=100)
     assert np.isnan(compact["shortest_path_exponent"][0]) and "compact" in compact["remarks"]
     assert "threshold" in refusal(tmp_path, method="leath", enrichment=True, growth_p=0.95)
+
+
+def test_errors_hold_with_millions_of_clusters(tmp_path):
+    """The file has the tallies of 1.5e7 clusters, whose slopes are more precise than their fit."""
+    percrg("analyse", ROOT / "tests/data/leath-fcc.h5", "-o", tmp_path / "out.h5", "--set",
+           'a.datasets=["fractal_dimension", "shortest_path_exponent", "tau"]')
+    study = read_study(tmp_path / "out.h5", "a")
+    assert_agrees(study, "fractal_dimension", 2.52295, 15e-5, sigmas=2, most=0.007)
+    assert_agrees(study, "shortest_path_exponent", 1.3756, 3e-4, sigmas=2, most=0.006)
+    assert_agrees(study, "tau", 2.18909, 5e-5, sigmas=1, most=1e-3)

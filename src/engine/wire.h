@@ -32,8 +32,7 @@ void wire_send(int to, enum tag tag, const void *head, size_t head_size, const s
 bool wire_receive(struct message *message);
 /* Whether everything sent has left. */
 bool wire_idle(void);
-/* Whether a long message is on its way in or out. It moves only while both sides look at the wire.
- */
+/* Whether a long message is on its way. It moves only while both sides look at the wire. */
 bool wire_busy(void);
 
 /* Seconds without a word after which a worker counts as dead: PERCRG_SILENCE, or a minute. */

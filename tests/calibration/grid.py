@@ -78,7 +78,7 @@ def leath(lattice):
         yield Case(name, {**plain, "max_sites": most, "samples": samples * (d - 1)}, truths, seeds)
     yield Case("default", {"p": pc}, truths, 2 if d == 2 else 4, default=True)
     yield Case("many", {**plain, "max_sites": 1024, "samples": 1e6 * (d - 1), "score_samples": 0},
-               {name: truths[name] for name in list(truths)[2:]}, 2)
+               {name: truth for name, truth in truths.items() if name not in ("nu", "beta")}, 2)
     if d > 3:
         return
     for name, above, most in (("near", 1.045, 16384), ("far", 1.3, 16384), ("small", 1.15, 1024)):

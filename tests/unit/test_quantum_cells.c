@@ -1,4 +1,5 @@
-/* The wiring of any cell, and its solvers against a dense solve and a cluster search. */
+/* The solvers of any cell, against a dense solve and a cluster search. */
+#include "joins_twin.h"
 #include "methods/quantum_hall/kernel.h"
 #include "unit.h"
 
@@ -260,40 +261,6 @@ TEST(operations_grow_more_slowly_than_the_fourth_power) {
     }
 }
 
-static uint32_t vertex_at(const struct rg_cell *cell, const struct network *network, int end) {
-    struct rg_cell_bond bond = cell->bonds[network->bond[end / 2]];
-    return end % 2 ? bond.to : bond.from;
-}
-
-/* The direction in which an end leaves its vertex. The leads point outwards. */
-static double direction_of(const struct rg_cell *cell, const struct network *network, int end) {
-    if (end >= network_left_lead(network))
-        return end == network_left_lead(network) ? M_PI : 0;
-    const double *from = cell->vertices[vertex_at(cell, network, end)].position;
-    const double *to = cell->vertices[vertex_at(cell, network, end ^ 1)].position;
-    return atan2(to[1] - from[1], to[0] - from[0]);
-}
-
-/* The drawing ignores positions, so they check it: each ring turns once, and all in one sense. */
-TEST(square_cells_are_wired_as_they_are_drawn) {
-    for (size_t b = 2; b <= 9; b++) {
-        struct rg_cell *cell = rg_cell_square_bond(b);
-        struct network *network = network_create(cell);
-        assert_int_equal(network->saddles, b * b + (b - 1) * (b - 1));
-        assert_true(network_is_self_dual(network));
-        size_t falls = 0, rises = 0;
-        for (int end = 0; end <= network_right_lead(network); end++) {
-            double turn =
-                direction_of(cell, network, network->next[end]) - direction_of(cell, network, end);
-            falls += turn < 0;
-            rises += turn > 0;
-        }
-        assert_int_equal(falls < rises ? falls : rises, cell->vertex_count);
-        network_destroy(network);
-        rg_cell_destroy(cell);
-    }
-}
-
 /* A triangular patch between two sides, with bonds left out, doubled, turned round and shuffled. */
 static struct rg_cell *random_cell(void) {
     struct rg_cell *patch = rg_cell_triangular_site(3 + draw_below(3));
@@ -385,69 +352,6 @@ static void check_gauge(const struct rig *rig) {
     free(has_phase);
 }
 
-/* The twin counts the links between all regions afresh for each join. Returns the number of the
- * join that closes each link. */
-static int *plain_joins(const struct network *network) {
-    const int n = network->saddles, links = network_left_lead(network);
-    int *closed_by = memory_zeroed((size_t)links, sizeof *closed_by);
-    int *region = memory_zeroed((size_t)n, sizeof *region);
-    int *channels = memory_zeroed((size_t)n, sizeof *channels);
-    for (int saddle = 0; saddle < n; saddle++) {
-        region[saddle] = saddle;
-        channels[saddle] = 2;
-    }
-    for (int join = 1; join < n; join++) {
-        int *from_to = memory_zeroed((size_t)n * (size_t)n, sizeof *from_to);
-        int least = INT32_MAX, low = 0, high = 0;
-        for (int link = 0; link < links; link++)
-            if (network->next[link] < links)
-                from_to[region[link / 2] * n + region[network->next[link] / 2]]++;
-        for (int a = 0; a < n; a++)
-            for (int b = n - 1; b > a; b--) {
-                int between = from_to[a * n + b] + from_to[b * n + a];
-                int cost = 2 * (channels[a] + channels[b]) - 5 * between;
-                if (between && cost < least) {
-                    least = cost;
-                    low = a;
-                    high = b;
-                }
-            }
-        channels[low] += channels[high] - from_to[low * n + high] - from_to[high * n + low];
-        for (int saddle = 0; saddle < n; saddle++)
-            region[saddle] = region[saddle] == high ? low : region[saddle];
-        for (int link = 0; link < links; link++)
-            if (!closed_by[link] && network->next[link] < links && region[link / 2] == low &&
-                region[network->next[link] / 2] == low)
-                closed_by[link] = join;
-        free(from_to);
-    }
-    free(region);
-    free(channels);
-    return closed_by;
-}
-
-/* With as many joins on both sides, they are the same if none of them is split. */
-static void check_joins(const struct network *network) {
-    struct joins joins = joins_create(network);
-    int *closed_by = plain_joins(network);
-    for (int j = 0; j + 1 < network->saddles; j++) {
-        assert_true(joins.first[j] < joins.first[j + 1]);
-        for (int i = joins.first[j]; i < joins.first[j + 1]; i++)
-            assert_int_equal(closed_by[joins.links[i]], closed_by[joins.links[joins.first[j]]]);
-    }
-    free(closed_by);
-    joins_free(&joins);
-}
-
-TEST(square_cells_are_joined_in_the_plain_order) {
-    start_generator("joins");
-    for (size_t b = 2; b <= 11; b++) {
-        struct rig rig = rig_create(rg_cell_square_bond(b));
-        check_joins(rig.network);
-        rig_free(&rig);
-    }
-}
-
 TEST(random_planar_graphs_are_drawn_and_solved) {
     start_generator("graphs");
     fill_pool(DILUTED);
@@ -486,27 +390,6 @@ TEST(random_planar_graphs_are_drawn_and_solved) {
     assert_in_range(decisive, 4, 240);
 }
 
-/* A square cell has one drawing, so a further bond fits only if its vertices share a face. */
-TEST(a_crossing_bond_is_refused) {
-    enum { B = 4, INNER = B * (B - 1) };
-    for (uint32_t i = 0; i < INNER * INNER; i++) {
-        struct rg_cell *cell = rg_cell_square_bond(B);
-        struct rg_cell_bond added = {1 + i / INNER, 1 + i % INNER};
-        cell->bonds = memory_resize(cell->bonds, cell->bond_count + 1, sizeof added);
-        cell->bonds[cell->bond_count++] = added;
-        const double *from = cell->vertices[added.from].position;
-        const double *to = cell->vertices[added.to].position;
-        bool in_a_square = fabs(from[0] - to[0]) <= 1 && fabs(from[1] - to[1]) <= 1;
-        bool along_a_side = from[1] == to[1] && (from[1] == 0 || from[1] == B - 1);
-        struct network *network = network_create(cell);
-        assert_int_equal(network != NULL, in_a_square || along_a_side);
-        if (network && added.from != added.to)
-            assert_false(network_is_self_dual(network));
-        network_destroy(network);
-        rg_cell_destroy(cell);
-    }
-}
-
 int main(void) {
     struct error error;
     simd_choose(NULL, &error);
@@ -515,10 +398,7 @@ int main(void) {
         cmocka_unit_test(large_cells_conserve_current_with_the_same_bits_on_every_path),
         cmocka_unit_test(blocks_match_single_links_in_large_cells),
         cmocka_unit_test(operations_grow_more_slowly_than_the_fourth_power),
-        cmocka_unit_test(square_cells_are_wired_as_they_are_drawn),
-        cmocka_unit_test(square_cells_are_joined_in_the_plain_order),
         cmocka_unit_test(random_planar_graphs_are_drawn_and_solved),
-        cmocka_unit_test(a_crossing_bond_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

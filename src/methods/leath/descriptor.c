@@ -221,6 +221,12 @@ static void add_stages(const void *argument, struct stages *stages) {
             add_scores(setup, setup->p.at[i], stages);
 }
 
+/* Each p has fits of its own. */
+static struct cost analysis_cost(const void *argument) {
+    const struct leath_setup *setup = argument;
+    return (struct cost){4e-3 * (double)setup->p.count};
+}
+
 const struct method leath = {
     .name = "leath",
     .summary = "Clusters grown from a seed: sizes, fractal dimension, shortest paths, g(r) and the "
@@ -234,4 +240,5 @@ const struct method leath = {
     .release = release,
     .add_stages = add_stages,
     .analyse = leath_analyse,
+    .analysis_cost = analysis_cost,
 };
